@@ -1,0 +1,3 @@
+from auxtransform.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""Checks a generated module as it is on disk: its models, its equivalence, its picture."""

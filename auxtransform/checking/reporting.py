@@ -1,0 +1,81 @@
+"""Puts TLC's findings in the user's terms: their actions, and the keys of their plan."""
+
+import re
+from collections.abc import Iterable
+
+from auxtransform.checking.results import Result, Step
+from auxtransform.checking.target import Target
+from auxtransform.emit.manifest import ModelEntry
+from auxtransform.syntax import lexical, operators
+from auxtransform.tlc.output import Position, RawStep, position_in
+from auxtransform.tlc.runner import Run
+from auxtransform.tlc.values import canonical
+
+
+def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
+    what = run.what
+    if run.verdict == "violation":
+        what = _failed_condition(target, what) or what
+        what += f" The behaviour runs as shown, {run.output.ending}." * bool(run.output.ending)
+    elif run.verdict == "error":
+        what += _about_unicode(target, what)
+    elif run.verdict == "pass" and entry.purpose == "conditions":
+        what = "checked on this model, not proved"
+    trace = steps(target, [(action_name(target, raw), raw.state) for raw in run.output.trace])
+    return Result(
+        entry.purpose, entry.name, run.verdict, run.output.states, run.seconds, what, trace
+    )
+
+
+def steps(target: Target, behaviour: Iterable[tuple[str, dict[str, str]]]) -> list[Step]:
+    found: list[Step] = []
+    for action, state in behaviour:
+        before = found[-1].state if found else state
+        changed = [n for n in state if canonical(state[n]) != canonical(before.get(n, ""))]
+        if action and changed and set(changed) <= set(target.added):
+            action += " (stutters)"
+        ordered = sorted(state.items(), key=lambda item: item[0] in target.added)
+        found.append(Step(action if found else "Init", dict(ordered), changed))
+    return found
+
+
+def action_name(target: Target, step: RawStep) -> str:
+    """Where TLC names only an enclosing definition, the text that it points at tells more."""
+    name, bracket, arguments = step.action.partition("(")
+    own = target.aliases.get(name, name)
+    inside = {target.aliases[w] for w in _words_at(target, step.position) if w in target.aliases}
+    if len(inside) == 1 and own not in inside:
+        return inside.pop()
+    return own + bracket + arguments
+
+
+def _words_at(target: Target, position: Position | None) -> list[str]:
+    module = position and target.workspace.modules.get(position.module)
+    if not module or not position:
+        return []
+    lines = module.source.laid_out.split("\n")[position.first_line - 1 : position.last_line]
+    if lines:
+        lines[-1] = lines[-1][: position.last_column]
+        lines[0] = lines[0][position.first_column - 1 :]
+    return re.findall(r"\w+", "\n".join(lines))
+
+
+def _failed_condition(target: Target, what: str) -> str | None:
+    words = _words_at(target, position_in(what)) if what.startswith("Assumption") else what.split()
+    for name in words:
+        if condition := target.manifest.conditions.get(name):
+            subject = f" for {condition['action']}" if condition["action"] else ""
+            keys = " or ".join(condition["keys"])
+            return f"The condition {name} fails{subject}: {condition['fails']}. Change {keys}."
+    return None
+
+
+def _about_unicode(target: Target, what: str) -> str:
+    for module in target.workspace.modules.values() if "Lexical error" in what else ():
+        code = "".join(lexical.without_comments(module.source, is_module=True).split('"')[::2])
+        if operators.has_unicode_symbols(code):
+            return (
+                f"\n{module.name} uses Unicode operators, which this TLC is too old to read. "
+                "Name a newer one with --jar."
+            )
+    return ""

@@ -1,0 +1,63 @@
+"""What a check is asked, and what it answers."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from auxtransform.diagnostics import Diagnostic
+
+
+class Options(NamedTuple):
+    jar: Path | None = None
+    java: Path | None = None
+    libraries: Sequence[Path] = ()
+    workers: str = "1"
+    timeout: float | None = 3600
+    equivalence: bool = False
+    max_states: int | None = None
+    graph: Path | None = None
+    force: bool = False
+    distributed: bool = False
+    local_workers: int = 0
+    address: str | None = None
+    port: int = 10997
+    patience: float = 120
+    tlc_options: Sequence[str] = ()
+
+
+class Step(NamedTuple):
+    """A state of a counterexample, and the user's action that led to it."""
+
+    action: str
+    state: dict[str, str]
+    changed: list[str]
+
+
+class Result(NamedTuple):
+    """The outcome for one model.
+
+    `purpose` is "conditions", "main", "equivalence" or "graph".
+    `verdict` is "pass", "violation", or one that decides nothing: "error", "timeout", "skipped".
+    """
+
+    purpose: str
+    model: str
+    verdict: str
+    states: int | None = None
+    seconds: float = 0
+    what: str = ""
+    trace: Sequence[Step] = ()
+
+
+class Report(NamedTuple):
+    results: list[Result]
+    diagnostics: list[Diagnostic]
+
+    @property
+    def violated(self) -> bool:
+        return any(result.verdict == "violation" for result in self.results)
+
+    @property
+    def ok(self) -> bool:
+        """True only if every model passed."""
+        return bool(self.results) and all(result.verdict == "pass" for result in self.results)

@@ -1,0 +1,199 @@
+"""Checks targets: for each, the conditions before the main model, and all else side by side."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from pathlib import Path
+from tempfile import TemporaryDirectory, mkdtemp
+from threading import Event, Lock
+from typing import Protocol
+
+from auxtransform import limits
+from auxtransform.checking import picture, state_graphs
+from auxtransform.checking.reporting import result_of
+from auxtransform.checking.results import Options, Report, Result
+from auxtransform.checking.target import Target
+from auxtransform.diagnostics import Diagnostic, InputError, NoVerdictError
+from auxtransform.emit import manifest
+from auxtransform.emit.files import FileSet
+from auxtransform.emit.manifest import ModelEntry
+from auxtransform.semantics.formula import is_safety
+from auxtransform.syntax.source import shown
+from auxtransform.tlc import distributed
+from auxtransform.tlc.discovery import find_tools
+from auxtransform.tlc.output import Output
+from auxtransform.tlc.runner import Run, Runner, Watcher
+
+_MOST_JVMS = 3  # each may take a quarter of the memory
+
+
+class Listener(Protocol):
+    def progress(self, model: str, states: int | None) -> None: ...
+
+    def finished(self, model: str) -> None: ...
+
+    def announce(self, diagnostic: Diagnostic) -> None:
+        """For what the user must know while the check is still running."""
+
+
+def check(paths: Sequence[Path], options: Options, listener: Listener | None = None) -> Report:
+    if options.graph and len(paths) > 1:
+        raise InputError("--graph draws one target", remedy="Name only one.")
+    for path in paths:
+        if not path.is_file():
+            raise InputError(f"there is no file {shown(path)}", remedy="Check the path.")
+    with ExitStack() as stack:
+        scratch = TemporaryDirectory(prefix="auxtransform-", ignore_cleanup_errors=True)
+        session = _Session(options, Path(stack.enter_context(scratch)), listener)
+        targets = [session.prepare(path) for path in paths]
+        # The threads that follow targets only wait; those in `session.pool` each run one TLC.
+        stack.enter_context(session.pool)
+        followers = stack.enter_context(ThreadPoolExecutor(len(targets) or 1))
+        stack.callback(session.cancelled.set)
+        futures = [followers.submit(session.check, target) for target in targets]
+        while wait(futures, timeout=0.2).not_done:  # Windows delivers Ctrl-C only between waits
+            pass
+        results = [result for future in futures for result in future.result()]
+    return Report(results, [d for target in targets for d in target.diagnostics])
+
+
+class _Session:
+    def __init__(self, options: Options, scratch: Path, listener: Listener | None) -> None:
+        self._options, self._scratch, self._listener = options, scratch, listener
+        self.cancelled = Event()
+        self._runner = Runner(
+            find_tools(options.java, options.jar), options.timeout, self.cancelled
+        )
+        cores = os.cpu_count() or 1
+        threads = int(options.workers) if options.workers.isdigit() else cores
+        self.pool = ThreadPoolExecutor(max(1, min(cores // max(1, threads), _MOST_JVMS)))
+        self._port = Lock()
+
+    def prepare(self, path: Path) -> Target:
+        module, cwd, diagnostics = path, path.parent, []
+        if path.suffix == ".toml":
+            from auxtransform.generation import generate
+            from auxtransform.rewrite.plan_file import read_plan
+
+            plan = read_plan(path, self._options.libraries)
+            generation = generate(plan, ["apply", path], Path(mkdtemp(dir=self._scratch)))
+            generation.files.write(force=False)
+            module, cwd = generation.module, plan.location.module.parent
+            diagnostics = generation.diagnostics
+        jars, scratch = self._runner.tools.jar.class_path, Path(mkdtemp(dir=self._scratch))
+        target = Target(module, cwd, scratch, self._options.libraries, jars)
+        target.diagnostics[:0] = diagnostics
+        for keyword in self._runner.unknown_keywords(target.jobs[target.main].config):
+            message = f"this TLC is too old for the model's {keyword}"
+            if keyword in ("POSTCONDITION", "_POSSIBLE"):
+                target.inconclusive = f"{message}; name a newer one with --jar"
+            elif keyword != "CHECK_DEADLOCK":
+                target.diagnostics.append(Diagnostic("note", f"{message}, which is ignored"))
+        return target
+
+    def check(self, target: Target) -> list[Result]:
+        # Graphs come first, since their limit on states is what stops an infinite model.
+        graphs = []
+        if self._options.equivalence:
+            graphs.append(self._from_graph("equivalence", target, self._equivalence))
+        if self._options.graph:
+            graphs.append(self._from_graph("graph", target, self._draw))
+        entries = [entry for entry in target.jobs if entry is not target.main]
+        if any(result.verdict == "timeout" for result in graphs):
+            why = "the model is too large for the state graph that was asked for"
+            return [*(_skipped(entry, why) for entry in (*entries, target.main)), *graphs]
+        futures = [self.pool.submit(self._model, target, entry) for entry in entries]
+        conditions = [future.result() for future in futures]
+        if any(result.verdict != "pass" for result in conditions):
+            main = _skipped(target.main, "it means nothing unless the conditions hold")
+        else:
+            main = self.pool.submit(self._model, target, target.main).result()
+        if main.verdict == "pass" and target.inconclusive:
+            main = main._replace(
+                verdict="error", what=f"TLC found no error, but {target.inconclusive}"
+            )
+        return [*conditions, main, *graphs]
+
+    def _watcher(self, name: str) -> Watcher:
+        def watch(output: Output) -> None:
+            if self._listener:
+                self._listener.progress(name, output.states)
+
+        return watch
+
+    def _finished(self, name: str) -> None:
+        if self._listener:
+            self._listener.finished(name)
+
+    def _model(self, target: Target, entry: ModelEntry) -> Result:
+        options, watch = self._options, self._watcher(entry.name)
+        if self.cancelled.is_set():
+            return _skipped(entry, "interrupted")
+        is_shared = entry is target.main and (options.distributed or options.local_workers)
+        run = self._on_cluster(target, watch) if is_shared else None
+        extra = ["-workers", options.workers, *options.tlc_options]
+        run = run or self._runner.check(target.jobs[entry], extra, watch)
+        self._finished(entry.name)
+        return result_of(target, entry, run)
+
+    def _on_cluster(self, target: Target, watch: Watcher) -> Run | None:
+        """None if ordinary TLC has to give the verdict."""
+        options, job = self._options, target.jobs[target.main]
+        beyond = [name for name, p in target.formulas("PROPERTY").items() if not is_safety(p)]
+        if beyond := [*beyond, *job.config.names("POSTCONDITION")]:
+            message = f"distributed TLC cannot check liveness or postconditions ({beyond[0]})"
+            target.diagnostics.append(Diagnostic("note", f"{message}, so ordinary TLC is used"))
+            return None
+        warning = Diagnostic(
+            "warning",
+            f"TLC listens on port {options.port} and others, on every interface, unauthenticated",
+            None,
+            "Anyone who can reach them can read the spec, forge the verdict or attack Java.\n"
+            f"Use a trusted network. Workers join with: auxtransform worker HOST:{options.port}",
+        )
+        target.diagnostics.append(warning)
+        if self._listener:
+            self._listener.announce(warning)
+        address = options.address or (None if options.distributed else distributed.LOOPBACK)
+        cluster = distributed.Cluster(
+            options.local_workers, address, options.port, options.patience
+        )
+        with self._port:
+            run = distributed.serve(self._runner, job, cluster, options.tlc_options, watch)
+        if run.output.trace and not self.cancelled.is_set():
+            message = "distributed TLC stopped at a state, without its reason or a whole trace"
+            target.diagnostics.append(Diagnostic("note", f"{message}, so ordinary TLC was asked"))
+            return None
+        return run
+
+    def _from_graph(
+        self, purpose: str, target: Target, work: Callable[[Target, Watcher], Result]
+    ) -> Result:
+        name = f"{target.main.name} ({purpose})"
+        try:
+            return self.pool.submit(work, target, self._watcher(name)).result()
+        except NoVerdictError as error:
+            verdict = "timeout" if isinstance(error, state_graphs.TooLargeError) else "error"
+            return Result(purpose, target.main.name, verdict, what=error.diagnostic.message)
+        finally:
+            self._finished(name)
+
+    def _equivalence(self, target: Target, watch: Watcher) -> Result:
+        limit = self._options.max_states or limits.GRAPH_STATES
+        return state_graphs.check_equivalence(self._runner, target, limit, watch)
+
+    def _draw(self, target: Target, watch: Watcher) -> Result:
+        path, limit = self._options.graph, self._options.max_states or limits.PICTURE_STATES
+        assert path
+        job = state_graphs.whole_spec(target)
+        graph = state_graphs.dump(self._runner, job, limit, watch, labels=True)
+        text = manifest.stamped(picture.draw(graph, target), "picture", "//")
+        inputs = target.workspace.paths.values()
+        FileSet(path.parent, "picture", {path.name: text}, inputs).write(force=self._options.force)
+        states = sum(map(bool, graph.states))
+        return Result("graph", target.main.name, "pass", states, what=f"drawn in {shown(path)}")
+
+
+def _skipped(entry: ModelEntry, why: str) -> Result:
+    return Result(entry.purpose, entry.name, "skipped", what=why)

@@ -1,0 +1,200 @@
+"""The commands that generate modules: `add-*` and `apply`."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from auxtransform.cli import options, output
+from auxtransform.cli.options import Values, flag, pairs
+from auxtransform.diagnostics import Diagnostic, Place
+
+if TYPE_CHECKING:
+    from auxtransform.generation import Generation
+    from auxtransform.rewrite.plan import Plan
+
+_writing = options.together(
+    click.option("--name", metavar="NAME", help="The new module's name."),
+    click.option("--out", type=options.PATH, metavar="DIR", help="Where the files go."),
+    flag("--force", "Replace files that were edited, or that this tool did not write."),
+    flag("--check", "Run TLC on the result."),
+    flag("--stdout", "Write nothing; print the new module."),
+    flag("--diff", "Write nothing; print a unified diff against the disk."),
+    flag("--verify", "Write nothing; exit with 1 if the disk is out of date."),
+    options.output_format,
+)
+_variable = click.option("--var", required=True, metavar="NAME", help="The new variable.")
+_adding = options.together(
+    options.spec,
+    options.stdin,
+    pairs("--const", "NAME VALUE", "Set a constant or replace a definition in the models."),
+    click.option("--extends", multiple=True, metavar="MODULE", help="Extend one more module."),
+    click.option("--refines", metavar="MODULE[!SPEC]", help="State and check a refinement."),
+    pairs("--with", "NAME EXPR", "The refinement mapping of one variable or constant."),
+    _writing,
+)
+
+
+@click.command("add-history")
+@_variable
+@click.option("--init", metavar="EXPR", help="Its initial value.")
+@pairs("--on", "ACTION EXPR", "Its value after a step of that action.")
+@click.option(
+    "--record",
+    type=click.Choice(["action", "previous", "trace"]),
+    help="Instead of --init and --on: what to record. The default is the last action.",
+)
+@click.option("--keep", type=int, metavar="N", help="With a trace: keep only the latest N.")
+@_adding
+def add_history(**values: Any) -> int:
+    """Add a variable that remembers the past.
+
+    \b
+    Example:
+      auxtransform add-history MinMax2.tla --var h --init '{}' --on Respond 'h \\cup {x}'
+    """
+    return _add("history", values)
+
+
+@click.command("add-prophecy")
+@_variable
+@click.option("--values", metavar="SET", help="The possible predictions.")
+@click.option("--domain", metavar="SET", help="Make one prediction for each element of this set.")
+@pairs("--on", "ACTION PREDICATE", "What it predicts about a step of that action.")
+@flag("--next-action", "Instead of all these: predict which subaction happens next.")
+@_adding
+def add_prophecy(**values: Any) -> int:
+    """Add a variable that predicts the future.
+
+    \b
+    Example:
+      auxtransform add-prophecy SendInt1.tla --var p --values Int --on Send "x' = p"
+    """
+    return _add("prophecy", values)
+
+
+@click.command("add-stuttering")
+@_variable
+@pairs("--before", "ACTION STEPS", "Add so many steps before each step of that action.")
+@pairs("--after", "ACTION STEPS", "Add so many steps after each step of that action.")
+@flag("--forever", "Instead: add infinitely many steps.")
+@_adding
+def add_stuttering(**values: Any) -> int:
+    """Add a variable that adds steps which change nothing else.
+
+    \b
+    Example:
+      auxtransform add-stuttering Hour.tla --var s --before Next 59
+    """
+    if not (values["before"] or values["after"] or values["forever"]):
+        raise click.UsageError("say where to add steps, with --before, --after or --forever")
+    return _add("stuttering", values)
+
+
+@click.command()
+@click.argument("plan", type=options.PATH)
+@options.library
+@_writing
+def apply(**values: Any) -> int:
+    """Apply a plan: any variables, with definitions and a refinement.
+
+    \b
+    Example:
+      auxtransform apply SendSeqUndo.aux.toml --check
+    """
+    from auxtransform.rewrite.plan import as_identifier
+    from auxtransform.rewrite.plan_file import read_plan
+    from auxtransform.syntax.source import Source
+
+    plan, command = read_plan(values["plan"], values["libraries"]), ["apply", values["plan"]]
+    if values["name"] is not None:
+        plan = plan._replace(name=as_identifier(Source("--name", values["name"])))
+        command += ["--name", values["name"]]
+    return _generate(plan, command, values)
+
+
+COMMANDS = (add_history, add_prophecy, add_stuttering, apply)
+
+
+def _add(kind: str, values: Values) -> int:
+    from auxtransform.cli.option_plans import OptionPlan
+
+    given = OptionPlan(kind, values)
+    return _generate(given.plan(), given.command, values)
+
+
+def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> int:
+    from auxtransform.generation import generate
+    from auxtransform.syntax.source import shown
+
+    modes = [mode for mode in ("check", "stdout", "diff", "verify") if values[mode]]
+    if len(modes) > 1 and modes != ["diff", "verify"]:
+        raise click.UsageError(f"--{modes[0]} and --{modes[1]} exclude each other")
+    result = generate(plan, command, values["out"])
+    files, diagnostics, folder = result.files, result.diagnostics, result.files.folder
+    data: dict[str, Any] = {
+        "module": shown(result.module),
+        "spec": result.spec,
+        "files": [shown(path) for path in files.texts],
+        "models": [
+            {
+                "purpose": model.purpose,
+                "module": shown(folder / f"{model.name}.tla"),
+                "config": shown(folder / f"{model.name}.cfg"),
+            }
+            for model in result.models
+        ],
+    }
+    if values["stdout"]:
+        data["text"] = files.texts[result.module]
+        output.emit(values["as_json"], data, diagnostics, data["text"])
+        return output.DONE
+    if values["diff"] or values["verify"]:
+        return _compare(result, data, values)
+
+    data["removed"] = [shown(path) for path in files.write(force=values["force"])]
+    if beyond := [shown(place) for place in result.search if place not in values["libraries"]]:
+        message = f"to run TLC by hand, give Java -DTLA-Library={os.pathsep.join(beyond)}"
+        diagnostics.append(Diagnostic("note", message))
+    lines = [
+        *(f"wrote {name}" for name in data["files"]),
+        *(f"removed {n}" for n in data["removed"]),
+    ]
+    if not values["check"] or not values["as_json"]:
+        if len(result.models) > 1 and not values["check"]:
+            lines.append(f"It is sound if its conditions hold: auxtransform check {data['module']}")
+        output.emit(values["as_json"], data, diagnostics, "\n".join(lines) + "\n")
+    if not values["check"]:
+        return output.DONE
+    from auxtransform.checking.results import Options
+    from auxtransform.cli.verdicts import check_and_report
+
+    earlier = (data, diagnostics) if values["as_json"] else ({}, [])
+    settings = Options(libraries=values["libraries"])
+    return check_and_report([result.module], settings, values["as_json"], *earlier)
+
+
+def _compare(result: "Generation", data: dict[str, Any], values: Values) -> int:
+    from difflib import unified_diff
+
+    from auxtransform.emit.files import text_on_disk
+    from auxtransform.syntax.source import shown
+
+    changes = {**result.files.changed(), **dict.fromkeys(result.files.leftovers())}
+    data["out_of_date"] = [shown(path) for path in changes]
+    diff: list[str] = []
+    for path, new in changes.items() if values["diff"] else ():
+        versions = (text_on_disk(path), new)
+        old_lines, new_lines = ((text or "").splitlines() for text in versions)
+        old_name, new_name = ("/dev/null" if text is None else shown(path) for text in versions)
+        diff += unified_diff(old_lines, new_lines, old_name, new_name, lineterm="")
+    text = "".join(line + "\n" for line in diff)
+    data |= {"diff": text} if values["diff"] else {}
+    stale = [
+        Diagnostic("error", "this file is out of date", Place(name), "Run again without --verify.")
+        for name in (data["out_of_date"] if values["verify"] else ())
+    ]
+    output.emit(values["as_json"], data, [*result.diagnostics, *stale], text)
+    return output.DIFFERENT if stale else output.DONE

@@ -1,0 +1,69 @@
+"""The entry point: every way a command can end becomes an exit code and a diagnostic."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NoReturn
+
+import click
+
+from auxtransform import limits
+from auxtransform.cli import checking, generating, inspecting, output
+from auxtransform.diagnostics import Error, InputError, InternalError, NoVerdictError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="auxtransform")
+def auxtransform() -> None:
+    """Add history, prophecy and stuttering variables to TLA+ specifications.
+
+    \b
+    Example:
+      auxtransform add-history MinMax2.tla --var h --check
+
+    \b
+    Exit codes: 0 done; 1 a violation, or files out of date; 2 bad input; 3 no verdict.
+    Completion: eval "$(_AUXTRANSFORM_COMPLETE=bash_source auxtransform)"
+    """
+
+
+for _command in (*generating.COMMANDS, *checking.COMMANDS, *inspecting.COMMANDS):
+    auxtransform.add_command(_command)
+
+
+def run(arguments: Sequence[str]) -> int:
+    own = arguments[: arguments.index("--")] if "--" in arguments else arguments
+    as_json = "--format=json" in own or ("--format", "json") in pairwise(own)
+    try:
+        with limits.room_to_recurse():
+            return auxtransform.main(arguments, "auxtransform", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as usage:
+        usage.show()
+        return output.BAD_INPUT
+    except click.UsageError as usage:
+        command = usage.ctx.command_path if usage.ctx else "auxtransform"
+        error: Error = InputError(usage.format_message(), remedy=f"See `{command} --help`.")
+    except Error as known:
+        error = known
+    except (click.Abort, KeyboardInterrupt):
+        error = NoVerdictError("interrupted")
+    except Exception as fault:
+        if os.environ.get("AUXTRANSFORM_DEBUG"):
+            raise
+        error = InternalError(f"{type(fault).__name__}: {fault}")
+    output.emit(as_json, {"ok": False}, [error.diagnostic])
+    return output.BAD_INPUT if isinstance(error, InputError) else output.NO_VERDICT
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Editors read pipes as UTF-8, whatever the locale says.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+    for name in ("SIGTERM", "SIGHUP"):  # so that TLC and scratch files are cleaned up
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    sys.exit(run(sys.argv[1:]))

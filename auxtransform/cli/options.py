@@ -1,0 +1,74 @@
+"""Options that several commands share."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from auxtransform import limits
+
+if TYPE_CHECKING:
+    from auxtransform.semantics.subject import Location
+
+Values = dict[str, Any]
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[_Function], _Function]:
+    def apply(function: _Function) -> _Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def flag(name: str, explanation: str) -> Callable[[_Function], _Function]:
+    return click.option(name, is_flag=True, help=explanation)
+
+
+def pairs(name: str, metavar: str, explanation: str) -> Callable[[_Function], _Function]:
+    return click.option(name, nargs=2, multiple=True, metavar=metavar, help=explanation)
+
+
+output_format = click.option(
+    "--format",
+    "as_json",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    callback=lambda _context, _option, value: value == "json",
+    help="With json, standard output is one JSON object, for failures too.",
+)
+library = click.option(
+    "--library",
+    "libraries",
+    type=click.Path(path_type=Path, exists=True),
+    multiple=True,
+    metavar="DIR",
+    help="A folder or jar with more modules. Repeatable.",
+)
+stdin = flag("--stdin", "Read the module's text from standard input; its path finds the rest.")
+spec = together(
+    click.argument("module", type=PATH),
+    click.option("--model", type=PATH, metavar="X.cfg", help="The TLC model to carry over."),
+    click.option("--spec", metavar="NAME", help="The formula to use, if not the model's."),
+    library,
+)
+tools = together(
+    click.option("--jar", type=PATH, help="The tla2tools.jar to use."),
+    click.option("--java", type=PATH, help="The Java program to use."),
+)
+
+
+def location(values: Values) -> "Location":
+    from auxtransform.semantics.subject import Location
+    from auxtransform.syntax import source
+
+    module, text = values["module"], None
+    if values.get("stdin"):
+        text = source.decode(source.shown(module), sys.stdin.buffer.read(limits.FILE_BYTES + 1))
+    formula = source.Source("--spec", values["spec"]) if values["spec"] else None
+    return Location(module, values["model"], formula, values["libraries"], text)

@@ -1,0 +1,52 @@
+"""Plain and JSON output, which needs nothing slow to import."""
+
+import json
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, TextIO
+
+import click
+
+from auxtransform.diagnostics import Diagnostic
+
+DONE, DIFFERENT, BAD_INPUT, NO_VERDICT = range(4)
+_COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
+
+
+def is_colourful(stream: TextIO) -> bool:
+    return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+
+
+def show(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        text, word = str(diagnostic), f" {diagnostic.severity}:"
+        if is_colourful(sys.stderr):
+            text = text.replace(
+                word, click.style(word, _COLOURS[diagnostic.severity], bold=True), 1
+            )
+        click.echo(text, err=True)
+
+
+def emit(
+    as_json: bool, data: dict[str, Any], diagnostics: Sequence[Diagnostic], text: str = ""
+) -> None:
+    """One JSON object, or else diagnostics on standard error and `text` on standard output."""
+    if as_json:
+        click.echo(json.dumps({**data, "diagnostics": [*map(_as_json, diagnostics)]}, indent=2))
+    else:
+        show(diagnostics)
+        sys.stdout.write(text)
+        sys.stdout.flush()
+
+
+def _as_json(diagnostic: Diagnostic) -> dict[str, Any]:
+    file, line, column = diagnostic.place[:3] if diagnostic.place else (None, None, None)
+    return {
+        "severity": diagnostic.severity,
+        "message": diagnostic.message,
+        "file": file,
+        "line": line,
+        "column": column,
+        "remedy": diagnostic.remedy,
+    }

@@ -1,0 +1,1 @@
+"""From trees to files: modules, models, and writing them safely."""

@@ -1,0 +1,258 @@
+"""Puts a module's contents in order and writes them as text."""
+
+from collections.abc import Sequence
+
+from auxtransform.diagnostics import InputError, InternalError
+from auxtransform.rewrite.extension import (
+    Cut,
+    Declare,
+    Define,
+    Extension,
+    Instantiate,
+    Item,
+    Need,
+    Section,
+    State,
+)
+from auxtransform.semantics.symbols import Definition, Global, Standard, Variable
+from auxtransform.syntax import build, lexical
+from auxtransform.syntax.grammar import Parsed
+from auxtransform.syntax.printer import Printer, Spelling
+from auxtransform.syntax.source import Source, width
+from auxtransform.syntax.tree import Node, Symbol
+
+LINE = 77
+
+
+def comment(text: str) -> str:
+    """Any text as comment lines, which nothing in it can break out of."""
+    lines = ["".join(c if c.isprintable() else " " for c in line) for line in text.splitlines()]
+    return "".join(f"\\* {line}".rstrip() + "\n" for line in lines)
+
+
+class Layout:
+    """Leaves out what nothing uses, and adds what is missing: copies, and standard modules."""
+
+    def __init__(self, module: Extension) -> None:
+        self._module = module
+        self._providers: dict[str, Item] = {}
+        self.copies: dict[Definition, Define] = {}
+        self._spellings: dict[Symbol, Spelling] = {}
+        self._standard_instances: dict[str, str] = {}
+        self._needs: dict[int, list[Item]] = {}
+        for item in module.items:
+            self._providers |= dict.fromkeys(_names_of(item), item)
+        live = self._live()
+        self._declared = set(module.inherited)
+        self._printer = Printer(self.spell, self._declared)
+        self._started: set[int] = set()
+        self._cuts: dict[str, str] = {}
+        self.instantiated: list[str] = []
+        for name, standard in self._standard_instances.items():
+            self._printer.write(f"\n{standard} == INSTANCE {name}\n")
+        for item in module.items:
+            if id(item) in live:
+                self._write(item)
+
+    def text(self, heading: str) -> str:
+        """The module. The grammar must find in it the structure that was meant."""
+        head = self._head(self._module.name, heading)
+        text = f"{head}{self._printer.text()}{'=' * LINE}\n"
+        try:
+            found = Parsed(Source(f"{self._module.name}.tla", text), is_module=True).extents()
+        except InputError as error:
+            raise InternalError(f"the generated module does not parse:\n{error}") from None
+        shift = width(head)
+        for start, end in self._printer.extents:
+            if (start + shift, end + shift) not in found:
+                meant = self._printer.text()[start:end][:200]
+                raise InternalError(f"this generated text would be read differently:\n{meant}")
+        return text
+
+    def cut(self, name: str, heading: str) -> str:
+        return f"{self._head(name, heading)}{self._cuts[name]}{'=' * LINE}\n"
+
+    def has(self, name: str) -> bool:
+        return name in self._declared
+
+    def expression(self, node: Node) -> str:
+        printer = Printer(self.spell, self._declared)
+        printer.expression(node)
+        return printer.text()
+
+    def spell(self, symbol: Symbol) -> Spelling:
+        if isinstance(symbol, Definition) and symbol.spelling:
+            return symbol.spelling
+        if isinstance(symbol, Global):
+            return self._spellings.get(symbol) or ((symbol.name, symbol.arity),)
+        raise InternalError(f"{symbol.name} is used outside its scope")
+
+    def _head(self, name: str, heading: str) -> str:
+        title = f" MODULE {name} "
+        extends = ", ".join(self._module.extends)
+        return (
+            f"{title.center(max(LINE, len(title) + 8), '-')}\n{comment(heading)}EXTENDS {extends}\n"
+        )
+
+    def _live(self) -> set[int]:
+        floating = {id(item) for item in self._module.floating}
+        optional = (Define, Instantiate)
+        pending = [
+            i for i in self._module.items if id(i) in floating or not isinstance(i, optional)
+        ]
+        live = {id(item) for item in pending}
+        for item in pending:
+            self._needs[id(item)] = needs = self._needed_by(item)
+            pending += [need for need in needs if id(need) not in live]
+            live.update(map(id, needs))
+        return live
+
+    def _needed_by(self, item: Item) -> list[Item]:
+        symbols = {part.symbol: None for node in _nodes_of(item) for part in node.walk()}
+        needs: dict[int, Item] = {}
+        for symbol in symbols:
+            need: Item | None = None
+            if isinstance(symbol, Standard):
+                self._make_visible(symbol)
+            elif isinstance(symbol, Definition) and not symbol.spelling:
+                need = self._copy_of(symbol)
+            elif isinstance(symbol, Global):
+                need = self._providers.get(self.spell(symbol)[0][0])
+            if need is not None:
+                needs[id(need)] = need
+        return list(needs.values())
+
+    def _copy_of(self, hidden: Definition) -> Define:
+        if hidden not in self.copies:
+            wanted = hidden.name.replace("!", "_")
+            name = self._module.fresh(wanted if lexical.is_identifier(wanted) else "Op")
+            self._module.names[name] = hidden
+            self._spellings[hidden] = ((name, hidden.arity),)
+            self.copies[hidden] = Define(hidden)
+        return self.copies[hidden]
+
+    def _make_visible(self, operator: Standard) -> None:
+        module, known = self._module, self._module.inherited.get(operator.name)
+        if isinstance(known, Global) and known.key == operator.key:
+            return
+        names = module.scopes.standard(operator.module).exported
+        if not module.clash(names):
+            module.extend(operator.module, names)
+            return
+        if operator.module not in self._standard_instances:
+            self._standard_instances[operator.module] = module.fresh(f"Std{operator.module}")
+        instance = self._standard_instances[operator.module]
+        self._spellings[operator] = ((instance, 0), (operator.name, operator.arity))
+
+    def _write(self, item: Item) -> None:
+        if id(item) in self._started:
+            return
+        self._started.add(id(item))
+        printer = self._printer
+        if isinstance(item, Define) and item.definition.is_recursive:
+            self._announce(item.definition)
+        for need in self._needs[id(item)]:
+            if isinstance(need, Declare) and id(need) not in self._started:
+                raise InputError(
+                    f"{', '.join(_names_of(item))} mentions {need.symbol.name}, "
+                    "but is needed before that is declared",
+                    remedy="Split it, so that the part needed earlier does not mention it.",
+                )
+            self._write(need)
+        match item:
+            case Define():
+                self._define(item)
+            case Declare(symbol, annotation):
+                printer.write("\nVARIABLE" if isinstance(symbol, Variable) else "\nCONSTANT")
+                if annotation:
+                    printer.write("\n" + comment(f"@type: {' '.join(annotation.split())};"), 2)
+                printer.write(("" if annotation else " ") + _signature(symbol) + "\n")
+            case Instantiate():
+                self._instantiate(item)
+            case State(keyword, formula):
+                printer.write(f"\n{keyword} ")
+                printer.expression(formula)
+                printer.write("\n")
+            case Section(text):
+                printer.write(f"{'-' * LINE}\n{comment(text)}")
+            case Cut(name):
+                self._cuts[name] = printer.text()
+        self._declared.update(_names_of(item))
+
+    def _announce(self, definition: Definition) -> None:
+        if definition.origin and definition.origin.declared_recursive:
+            self._printer.write(f"\nRECURSIVE {_signature(definition)}")
+            self._declared.add(definition.name)
+
+    def _define(self, item: Define) -> None:
+        definition, printer = item.definition, self._printer
+        name = self.spell(definition)[0][0]
+        self._declared.add(name)
+        printer.write("\n")
+        if item.as_written and not self._write_as_tree(name, definition, None).renamed:
+            printer.write(item.as_written)
+        else:
+            self._write_as_tree(name, definition, printer)
+        printer.write("\n")
+
+    def _write_as_tree(self, name: str, definition: Definition, printer: Printer | None) -> Printer:
+        printer, body = printer or Printer(self.spell, self._declared), definition.body
+        if definition.origin and definition.origin.text.is_function and definition.is_recursive:
+            glue = (*build.list_glue("[", len(body.children) - 1, "] == "), "")
+            parts = (Node("binder", name, (), ("",)), *body.children)
+            printer.expression(Node("definition", "function", parts, ("", *glue)))
+        else:
+            printer.definition(name, definition.parameters, body)
+        return printer
+
+    def _instantiate(self, item: Instantiate) -> None:
+        self.instantiated.append(item.module)
+        given = {
+            name: value
+            for name, value in item.substitutions.items()
+            if value.children
+            or not value.symbol
+            or self._module.names.get(name) is not value.symbol
+        }
+        is_short = len(given) < 4 and sum(value.size for value in given.values()) < 8
+        first, others = (" WITH ", ", ") if is_short else ("\n  WITH ", ",\n       ")
+        glue = [f"{others if index else first}{name} <- " for index, name in enumerate(given)] + [
+            ""
+        ]
+        glue[0] = f"INSTANCE {item.module}{glue[0]}"
+        instance = Node("other", "", tuple(given.values()), tuple(glue))
+        self._printer.write("\n")
+        if item.name:
+            self._declared.add(item.name)
+            self._printer.definition(item.name, item.parameters, instance)
+        else:
+            self._printer.expression(instance)
+        self._printer.write("\n")
+
+
+def _signature(symbol: Symbol) -> str:
+    return symbol.name + build.binder(symbol).glue[0]
+
+
+def _names_of(item: Item) -> Sequence[str]:
+    match item:
+        case Define(definition) if definition.spelling:
+            return [definition.name]
+        case Declare(symbol):
+            return [symbol.name]
+        case Instantiate():
+            return item.provides
+    return []
+
+
+def _nodes_of(item: Item) -> Sequence[Node]:
+    match item:
+        case Define(definition):
+            return [definition.body]
+        case Instantiate():
+            return list(item.substitutions.values())
+        case State(_, formula):
+            return [formula]
+        case Need(nodes):
+            return nodes
+    return []

@@ -1,0 +1,131 @@
+"""What a generated file says about itself. docs/architecture.md describes the format.
+
+Every file ends with a stamp, which tells our files from the user's and shows edits. The main
+module also records, after its last line, what `check` and later runs need to know.
+"""
+
+import json
+import re
+from collections.abc import Iterable
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from auxtransform.diagnostics import InputError
+from auxtransform.syntax.modules import Declaration, DefinitionText, ModuleText
+from auxtransform.syntax.source import Source
+
+FORMAT = 1
+SHARED = "library"  # the owner of files that several results can use
+
+_STAMP = re.compile(r"^(?:\\\*|//) auxtransform stamp: (\w+) ([0-9a-f]+) *$\n?", re.MULTILINE)
+_FIELD = re.compile(r"^\\\* auxtransform\.(\w+): (.*)$", re.MULTILINE)
+
+
+class Stamp(NamedTuple):
+    owner: str
+    is_intact: bool
+
+
+def _digest(text: str) -> str:
+    return sha256(text.encode("utf-8", "replace")).hexdigest()[:16]
+
+
+def stamped(text: str, owner: str, comment: str = "\\*") -> str:
+    return f"{text}{comment} auxtransform stamp: {owner} {_digest(text)}\n"
+
+
+def stamp_of(text: str) -> Stamp | None:
+    found = _STAMP.search(text)
+    return found and Stamp(
+        found[1], found[2] == _digest(text[: found.start()] + text[found.end() :])
+    )
+
+
+class ModelEntry(NamedTuple):
+    purpose: str  # "main" or "conditions"
+    name: str  # of its module and its cfg
+    cut: str | None = None  # the module that repeats the main one as far as `before`
+    before: str | None = None
+
+
+class Manifest(NamedTuple):
+    spec: str
+    variables: dict[str, str]  # each added variable's kind
+    original: dict[str, str]  # the original spec's init and next, in TLA+
+    search: list[str]  # where else modules are, relative to the file
+    models: list[ModelEntry]
+    conditions: dict[str, dict[str, Any]]  # by name: action, fails, keys
+    actions: dict[str, list[str]]  # the user's actions that each definition stands for
+    copied: dict[str, list[str]]  # by module, the definitions that were taken apart
+    copied_digest: str
+    libraries: list[str]
+    inconclusive: str  # why a pass of the main model would prove nothing
+
+    def __str__(self) -> str:
+        fields = {"format": FORMAT, **{k: value for k, value in self._asdict().items() if value}}
+        lines = [f"\\* auxtransform.{key}: {json.dumps(value)}\n" for key, value in fields.items()]
+        return "".join(lines)
+
+
+_SHAPE: dict[str, object] = {
+    "spec": str,
+    "variables": {str: str},
+    "original": {"init": str, "next": str},
+    "search": [str],
+    "models": [list],
+    "conditions": {str: {"action": str, "fails": str, "keys": [str]}},
+    "actions": {str: [str]},
+    "copied": {str: [str]},
+    "copied_digest": str,
+    "libraries": [str],
+    "inconclusive": str,
+}
+
+
+def _has_shape(value: object, shape: object) -> bool:
+    if isinstance(shape, list):
+        return isinstance(value, list) and all(_has_shape(item, shape[0]) for item in value)
+    if not isinstance(shape, dict):
+        return type(value) is shape
+    if isinstance(value, dict) and str in shape:
+        return all(_has_shape(item, shape[str]) for item in value.values())
+    return isinstance(value, dict) and all(_has_shape(value.get(k), s) for k, s in shape.items())
+
+
+def read_manifest(text: Source) -> Manifest | None:
+    found = list(_FIELD.finditer(text.laid_out))
+    if not found:
+        return None
+    place = text.place(found[0].start())
+    try:
+        empty = {key: "" if shape is str else type(shape)() for key, shape in _SHAPE.items()}
+        fields: dict[str, Any] = empty | {match[1]: json.loads(match[2]) for match in found}
+        if fields["format"] > FORMAT:
+            raise InputError("a later auxtransform wrote this file", place, "Upgrade the tool.")
+        models = [ModelEntry(*entry) for entry in fields["models"]]
+        names = [name for model in models for name in model if name is not None]
+        if _has_shape(fields, _SHAPE) and all(re.fullmatch(r"\w+", name) for name in names):
+            manifest = Manifest(**{key: fields[key] for key in _SHAPE})._replace(models=models)
+            if [model.purpose for model in models].count("main") == 1:
+                return manifest
+    except (ValueError, KeyError, TypeError):
+        pass
+    raise InputError("the record at the end of this file is damaged", place, "Regenerate the file.")
+
+
+def aliases_in(module: ModuleText) -> dict[str, tuple[str, ...]]:
+    manifest = read_manifest(module.source)
+    return {name: tuple(names) for name, names in manifest.actions.items()} if manifest else {}
+
+
+def digest_of(copied: dict[str, list[str]], modules: Iterable[ModuleText]) -> str:
+    """Changes when a change to the input makes the generated module out of date."""
+    parts = []
+    for module in sorted((m for m in modules if m.name in copied), key=lambda m: m.name):
+        for unit in module.units:
+            if isinstance(unit, DefinitionText) and unit.name in copied[module.name]:
+                parameters = [parameter.text for parameter in unit.parameters]
+                parts.append(f"{unit.name} {parameters} {unit.body.shape()}")
+            elif isinstance(unit, Declaration) and unit.is_variable:
+                parts.append(unit.name)
+    return _digest("\n".join(parts))

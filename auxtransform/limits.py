@@ -1,0 +1,32 @@
+"""Bounds on the input, far above real specs, that keep every answer quick."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from auxtransform.diagnostics import InputError
+
+FILE_BYTES = 2_000_000
+NESTED_LISTS = 150  # the grammar's scanner crashes the process somewhere past 260
+EXPRESSION_DEPTH = 400
+DEFINITIONS_ON_THE_WAY = 200
+SUBACTIONS = 10_000
+EXPANDED_NODES = 300_000
+INSTANCES = 2_000
+GRAPH_STATES = 500_000
+PICTURE_STATES = 300
+
+_PYTHON_FRAMES = 6_000
+
+
+@contextmanager
+def room_to_recurse() -> Iterator[None]:
+    """Lets tree walks reach the limits above, and reports whatever goes deeper still."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), _PYTHON_FRAMES))
+    try:
+        yield
+    except RecursionError:
+        raise InputError(
+            "definitions or modules are nested too deeply",
+            remedy="Shorten the longest chain in which each one is built on the next.",
+        ) from None

@@ -1,0 +1,85 @@
+"""The subactions of a spec, as plain data."""
+
+from typing import NamedTuple
+
+from auxtransform.diagnostics import Diagnostic
+from auxtransform.semantics import terms
+from auxtransform.semantics.splitting import Splitter
+from auxtransform.semantics.subactions import Subaction
+from auxtransform.semantics.subject import Subject
+from auxtransform.syntax.printer import describe
+
+
+class Binding(NamedTuple):
+    """An identifier of an action's context. The set is None if the quantifier is unbounded."""
+
+    name: str
+    set: str | None
+
+
+class Action(NamedTuple):
+    """One use of a subaction. The position is that of its definition."""
+
+    name: str
+    selector: str
+    parameters: list[str]
+    context: list[Binding]
+    via: list[str]
+    file: str
+    line: int
+    column: int
+
+    def __str__(self) -> str:
+        call = self.name + (f"({', '.join(self.parameters)})" if self.parameters else "")
+        context = ", ".join(b.name + (f" \\in {b.set}" if b.set else "") for b in self.context)
+        return f"{call}, for {context}" if context else call
+
+
+class Spec(NamedTuple):
+    """A specification's formula, variables and subactions."""
+
+    name: str
+    variables: list[str]
+    actions: list[Action]
+    diagnostics: list[Diagnostic]
+
+
+def list_actions(subject: Subject, at: tuple[int, int] | None = None) -> Spec:
+    """With `at`, only the actions that are defined or used at that line and column of the input."""
+    subactions = Splitter(subject.formula.next).split(subject.formula.name)
+    if at:
+        subactions = _at(subject, subactions, *at)
+    variables = [variable.name for variable in subject.variables]
+    actions = [_action(subject, sub) for sub in subactions]
+    return Spec(subject.formula.name, variables, actions, subject.diagnostics)
+
+
+def _at(subject: Subject, subactions: list[Subaction], line: int, column: int) -> list[Subaction]:
+    def narrowest(sub: Subaction) -> int | None:
+        spans = [stop.use for stop in sub.stops]
+        spans += [stop.definition.span for stop in sub.stops if stop.definition]
+        own = [span for span in spans if span and span.source is subject.input.source]
+        return min((s.end - s.start for s in own if s.contains(line, column)), default=None)
+
+    sizes = [narrowest(sub) for sub in subactions]
+    best = min((size for size in sizes if size is not None), default=-1)
+    return [sub for sub, size in zip(subactions, sizes, strict=True) if size == best]
+
+
+def _action(subject: Subject, sub: Subaction) -> Action:
+    label = sub.label()
+    span = label.definition.span if label.definition else label.use
+    place = span.place if span else subject.input.source.place()
+    context = []
+    for bound in sub.bounds():
+        within = describe(terms.with_arguments(bound.children[-1])) if bound.children else None
+        names = [binder.text for binder in bound.children[:-1] or [bound]]
+        is_tuple = bound.glue[0] != "" and len(bound.children) > 1
+        pattern = f"<<{', '.join(names)}>>"
+        context += [
+            Binding(name, f"{{{name} : {pattern} \\in {within}}}" if is_tuple else within)
+            for name in names
+        ]
+    via = [stop.name for stop in sub.stops if stop.definition and stop is not label]
+    parameters = [parameter.name for parameter in label.parameters]
+    return Action(label.name, label.name, parameters, context, via, *place[:3])

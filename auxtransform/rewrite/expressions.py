@@ -1,0 +1,164 @@
+"""The user's expressions: what names they can see, and whether their level is allowed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+
+from auxtransform.diagnostics import Diagnostic, InputError, Place
+from auxtransform.rewrite.extension import Extension, macro
+from auxtransform.rewrite.rules import Key
+from auxtransform.rewrite.selectors import Match
+from auxtransform.rewrite.targeting import free_names
+from auxtransform.semantics import terms
+from auxtransform.semantics.levels import Facts, Level, facts, level
+from auxtransform.semantics.resolve import Entry
+from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction
+from auxtransform.semantics.symbols import Variable
+from auxtransform.syntax.expressions import parse_expression
+from auxtransform.syntax.printer import describe
+from auxtransform.syntax.source import Source
+from auxtransform.syntax.tree import Node
+
+_LEVEL_WORDS = {
+    Level.STATE: "depends on the state",
+    Level.ACTION: "depends on the next state",
+    Level.TEMPORAL: "is a temporal formula",
+}
+_LEVEL_REMEDIES = {
+    "constant": "Only constants may be used here.",
+    "state": "Only constants and unprimed variables may be used here.",
+    "action": "Constants and variables, primed or not, may be used here.",
+}
+
+parsed = lru_cache(maxsize=4096)(parse_expression)
+
+
+def parameters_of(sub: Subaction, match: Match, stage: int) -> dict[str, Entry]:
+    """The parameters of the selected action, under the names that the selector gives them."""
+    stop, renames = match.stop, match.selector.renames
+    label = sub.label(stage)
+    found: dict[str, Entry] = {} if label is stop else {p.name: p for p in label.parameters}
+    if not renames:
+        return found | {p.name: p for p in stop.parameters}
+    shared = len(stop.definition.implicit) if stop.definition else 0
+    if len(renames) not in (len(stop.parameters), len(stop.parameters) - shared):
+        raise InputError(
+            f"{stop.name} has {len(stop.parameters) - shared} parameter(s), not {len(renames)}",
+            match.selector.place,
+            "Give one name for each parameter that takes a value.",
+        )
+    kept = stop.parameters[: -len(renames)]
+    renamed = zip(renames, stop.parameters[-len(renames) :], strict=True)
+    return found | {p.name: p for p in kept} | dict(renamed)
+
+
+def context_of(sub: Subaction, globals_: Mapping[str, Entry]) -> dict[str, Entry]:
+    """What is bound on the way to a subaction. Inner names hide outer ones."""
+    found: dict[str, Entry] = {}
+    for frame in sub.path:
+        if isinstance(frame, Branch):
+            found |= {b.text: b.symbol for b in frame.shell.binders() if b.symbol}
+        elif isinstance(frame, Locals):
+            pairs = frame.operators.items()
+            found |= {s.name: macro(value) for s, value in pairs if s.name not in globals_}
+        elif isinstance(frame, Stop) and not frame.opened:
+            found |= {p.name: p for p in frame.parameters if p.name not in globals_}
+    return found
+
+
+class Checker:
+    """Resolves expressions for the variable at `stage`; -1 is before the first variable."""
+
+    def __init__(
+        self,
+        module: Extension,
+        added: Sequence[Variable],
+        stage: int,
+        diagnostics: list[Diagnostic],
+        accepted: list[tuple[int, Node]],
+    ) -> None:
+        self._module = module
+        self._added = added
+        self._stage = stage
+        self._diagnostics = diagnostics
+        self._accepted = accepted
+
+    def resolve(
+        self,
+        text: Source,
+        key: Key,
+        at: tuple[Subaction, Match] | None = None,
+        extra: Mapping[str, Entry] | None = None,
+    ) -> Node:
+        syntax = parsed(text)
+        local = self._local_names(syntax, *at) if at and key.context else {}
+        resolver = self._module.resolver().knowing({**local, **(extra or {})})
+        node = resolver.operator(syntax, key.arity)
+        self.check(node, text, key)
+        return node
+
+    def check(self, node: Node, text: Source, key: Key) -> None:
+        def refuse(is_wrong: Callable[[Facts], bool], problem: str, remedy: str) -> None:
+            if is_wrong(facts(node)):
+                part, place = _culprit(node, is_wrong, text)
+                problem = problem.format(_LEVEL_WORDS.get(level(part)))
+                raise InputError(f"in {key.name}, {describe(part)[:60]} {problem}", place, remedy)
+
+        self._accepted.append((self._stage, node))
+        highest = Level[key.level.upper()]
+        refuse(lambda found: found.level > highest, "{}", _LEVEL_REMEDIES[key.level])
+        for index, variable in list(enumerate(self._added))[max(self._stage, 0) :]:
+            name = variable.name
+            if index == self._stage and key.reads_variable:
+                remedy = f"{name}' is what is being defined, so only {name} may be used."
+                refuse(_priming(variable), f"reads {name}'", remedy)
+            elif index == self._stage:
+                refuse(_reading(variable), f"reads {name}", f"It cannot depend on {name} itself.")
+            else:
+                remedy = "Variables are added in order; each can read only those before it."
+                refuse(_reading(variable), f"reads {name}, which is not added yet", remedy)
+        for part in terms.reach([node], stop=lambda symbol: symbol.module != self._module.name):
+            if (part.is_operator("'") or part.is_operator("UNCHANGED")) and (
+                level(part.children[0]) > Level.STATE
+            ):
+                place = part.span.place if part.span else text.place()
+                raise InputError(f"{describe(part)[:60]} is primed twice", place, "Remove a prime.")
+
+    def _local_names(self, syntax: Node, sub: Subaction, match: Match) -> dict[str, Entry]:
+        names = self._module.names
+        parameters, context = parameters_of(sub, match, max(self._stage, 0)), context_of(sub, names)
+        readable = {variable.name for variable in self._added[: self._stage + 1]}
+        later = {variable.name for variable in self._added[self._stage + 1 :]}
+        for use in free_names(syntax):
+            name, place = use.text, use.span.place if use.span else None
+            if name in parameters and name in readable:
+                others = ", ".join(f"arg{n}" for n, _ in enumerate(match.stop.parameters, 1))
+                raise InputError(
+                    f"{name} is both a parameter of {match.stop.name} and a new variable",
+                    place,
+                    f"Rename the parameters in the selector: {match.stop.name}({others}).",
+                )
+            if name in context and name in names and name not in {*parameters, *later}:
+                meant = "the new variable" if name in readable else "the bound identifier"
+                message = f"{name} is also bound on the way to {match.stop.name}; it means {meant}"
+                if not match.selector.renames:
+                    self._diagnostics.append(Diagnostic("warning", message, place))
+        return {n: entry for n, entry in context.items() if n not in readable} | parameters
+
+
+def _priming(variable: Variable) -> Callable[[Facts], bool]:
+    return lambda found: found.primes(variable)
+
+
+def _reading(variable: Variable) -> Callable[[Facts], bool]:
+    return lambda found: variable in found.variables
+
+
+def _culprit(node: Node, is_wrong: Callable[[Facts], bool], text: Source) -> tuple[Node, Place]:
+    """The smallest part of the user's own text that is at fault."""
+    while parts := [
+        part
+        for part in node.children
+        if part.span and part.span.source is text and is_wrong(facts(part))
+    ]:
+        node = parts[0]
+    return node, node.span.place if node.span and node.span.source is text else text.place()

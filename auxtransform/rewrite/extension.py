@@ -1,0 +1,177 @@
+"""A module under construction: its names, and its contents as trees."""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from auxtransform.diagnostics import InputError, Place
+from auxtransform.semantics import terms
+from auxtransform.semantics.resolve import Entry, Macro, NamedInstance, Resolver
+from auxtransform.semantics.scopes import Scopes
+from auxtransform.semantics.standard import STANDARD_MODULES
+from auxtransform.semantics.symbols import Bound, Definition, Global, Standard
+from auxtransform.syntax import build
+from auxtransform.syntax.modules import InstanceText, Name
+from auxtransform.syntax.printer import unused_name
+from auxtransform.syntax.source import Source, Span
+from auxtransform.syntax.tree import Node
+
+_STANDARD_NAMES = {name for module in STANDARD_MODULES.values() for name in module.arities()}
+_NOWHERE = Span(Source("", ""), 0, 0)
+
+
+class Define(NamedTuple):
+    """Written only if something needs it. `as_written` is the user's text, with its comments."""
+
+    definition: Definition
+    as_written: str | None = None
+
+
+class Declare(NamedTuple):
+    symbol: Global
+    annotation: str | None = None
+
+
+class Instantiate(NamedTuple):
+    name: str | None
+    parameters: tuple[Bound, ...]
+    module: str
+    substitutions: dict[str, Node]
+    provides: tuple[str, ...]
+
+
+class State(NamedTuple):
+    keyword: str  # THEOREM or ASSUME
+    formula: Node
+
+
+class Section(NamedTuple):
+    comment: str
+
+
+class Need(NamedTuple):
+    """Makes sure that the nodes can be written at this point, for a model that names them."""
+
+    nodes: tuple[Node, ...]
+
+
+class Cut(NamedTuple):
+    """The text up to here is also written as a module of its own, for checking conditions."""
+
+    module: str
+
+
+Item = Define | Declare | Instantiate | State | Section | Need | Cut
+
+
+def macro(node: Node) -> Macro:
+    """Lets a name stand for a resolved expression or operator."""
+    if node.kind == "lambda":
+        return Macro(len(node.children) - 1, lambda: node)
+    is_operator = node.symbol is not None and not node.children
+    return Macro(node.symbol.arity if node.symbol and is_operator else 0, lambda: node)
+
+
+class Extension:
+    """`names` is all that the module can see. `nearby` is what a model sees beside it."""
+
+    def __init__(
+        self,
+        name: str,
+        scopes: Scopes,
+        extends: Iterable[str],
+        inherited: Mapping[str, Entry],
+        nearby: Mapping[str, Entry],
+    ) -> None:
+        self.name = name
+        self.scopes = scopes
+        self.extends = list(extends)
+        self.inherited = dict(inherited)
+        self.names = dict(inherited)
+        self.items: list[Item] = []
+        self.floating: list[Define | Instantiate] = []  # each goes just before its first use
+        self.reserved: set[str] = set()
+        self._nearby = nearby
+        self._defined: dict[object, Definition] = {}
+
+    def resolver(self) -> Resolver:
+        return self.scopes.top.resolver(self.names)
+
+    def is_taken(self, name: str) -> bool:
+        return name in self.names or name in self._nearby
+
+    def fresh(self, wanted: str) -> str:
+        avoided: list[Container[str]] = [self.names, self._nearby, self.reserved, _STANDARD_NAMES]
+        name = unused_name(wanted, lambda n: any(n in names for names in avoided))
+        self.reserved.add(name)
+        return name
+
+    def claim(self, name: str, place: Place) -> None:
+        """Checks a name that the user chose."""
+        if self.is_taken(name):
+            module = getattr(self.names.get(name) or self._nearby[name], "module", None)
+            where = f" in the module {module}" if module and module != self.name else ""
+            raise InputError(f"the name {name} is already in use{where}", place, "Choose another.")
+
+    def clash(self, names: Mapping[str, Entry]) -> str | None:
+        """One of `names` that already means something else here."""
+        for name, entry in names.items():
+            for known in (self.names.get(name), self._nearby.get(name)):
+                if known is not None and not _same_meaning(known, entry):
+                    return name
+        return None
+
+    def extend(self, module: str, names: Mapping[str, Entry]) -> None:
+        if module not in self.extends:
+            self.extends.append(module)
+        for name, entry in names.items():
+            self.inherited.setdefault(name, entry)
+            self.names.setdefault(name, entry)
+
+    def define(self, name: str, body: Node, leading: Sequence[Bound] = ()) -> Node:
+        """Defines `body` and returns a call. Bound identifiers that it uses become parameters."""
+        others = [symbol for symbol in terms.free_bound(body) if symbol not in leading]
+        if others:  # one that is passed for a leading parameter need not be passed twice
+            passed = {terms.with_arguments(p.value).symbol: p for p in leading[::-1] if p.value}
+            body = terms.replace(body, {s: build.call(passed[s]) for s in others if s in passed})
+            others = [symbol for symbol in others if symbol not in passed]
+        parameters = [*leading, *others]
+        key = (name, len(parameters), terms.fingerprint(body, parameters))
+        if key not in self._defined:
+            definition = self._defined[key] = Definition.of(self.fresh(name), parameters, body)
+            definition.spelling = ((definition.name, len(parameters)),)
+            self.names[definition.name] = definition
+            self.items.append(Define(definition))
+        return self._defined[key](*map(build.call, parameters))
+
+    def instance(
+        self, module: str, values: Mapping[str, Node], name: str | None = None
+    ) -> NamedInstance:
+        """What INSTANCE would make visible. `values` has every constant and variable."""
+        declared = self.scopes.top.scope_named(Name(module, _NOWHERE)).declared
+        macros = {n: macro(value)._replace(arity=declared[n].arity) for n, value in values.items()}
+        text = InstanceText(name, (), Name(module, _NOWHERE), (), _NOWHERE)
+        return self.scopes.top.instantiate(text, macros)
+
+    def instantiate(
+        self, module: str, values: Mapping[str, Node], name: str, *, try_unnamed: bool = False
+    ) -> Mapping[str, Entry]:
+        """Adds an INSTANCE. It gets a name like `name`, unless it can do without one."""
+        if try_unnamed:
+            names = self.instance(module, values).names()
+            own = [n for n, entry in names.items() if not isinstance(entry, Standard)]
+            if not self.clash(names) and not any(
+                self.is_taken(n) or n in self.reserved for n in own
+            ):
+                self.names |= {n: names[n] for n in own}
+                self.items.append(Instantiate(None, (), module, dict(values), tuple(own)))
+                return names
+        name = self.fresh(name)
+        self.names[name] = instance = self.instance(module, values, name)
+        self.items.append(Instantiate(name, (), module, dict(values), (name,)))
+        return instance.names()
+
+
+def _same_meaning(one: Entry, other: Entry) -> bool:
+    return one is other or (
+        isinstance(one, Global) and isinstance(other, Global) and one.key == other.key
+    )

@@ -1,0 +1,198 @@
+"""What every rewriter needs in order to add one variable on top of a spec."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+
+from auxtransform.diagnostics import Diagnostic, Place
+from auxtransform.rewrite import spec as specs
+from auxtransform.rewrite.conditions import Condition, Conditions
+from auxtransform.rewrite.expressions import Checker
+from auxtransform.rewrite.extension import Declare, Extension, Section, macro
+from auxtransform.rewrite.plan import On, VariablePlan
+from auxtransform.rewrite.selectors import Match, Matcher
+from auxtransform.rewrite.spec import Spec, identifier
+from auxtransform.semantics import terms
+from auxtransform.semantics.resolve import Entry
+from auxtransform.semantics.subactions import Subaction
+from auxtransform.semantics.symbols import Variable
+from auxtransform.syntax import build
+from auxtransform.syntax.expressions import parse_expression
+from auxtransform.syntax.source import Source
+from auxtransform.syntax.tree import Node
+
+
+@cache
+def _template(text: str) -> Node:
+    return parse_expression(Source("a rule", text))
+
+
+class Shared(NamedTuple):
+    """What lasts from the first variable to the last."""
+
+    module: Extension
+    added: list[Variable]
+    conditions: Conditions
+    diagnostics: list[Diagnostic]
+    user_expressions: list[tuple[int, Node]]  # each with its stage
+    library: Callable[[str], str]  # makes one of our modules available, and gives its name
+
+    def checker(self, stage: int) -> Checker:
+        return Checker(self.module, self.added, stage, self.diagnostics, self.user_expressions)
+
+    def named(self, sub: Subaction) -> Subaction:
+        """Gives copied text a definition, so that it is written only once."""
+        if terms.called(sub.core):
+            return sub
+        call = self.module.define(stem_of(sub, None), sub.action, sub.label().parameters)
+        return Subaction(sub.path, call)
+
+
+class Target(NamedTuple):
+    """A subaction, with what the plan says about it."""
+
+    sub: Subaction
+    name: str
+    on: On | None
+    match: Match | None
+
+    def gives(self, key: str) -> bool:
+        return self.on is not None and self.on.settings.gives(key)
+
+
+class Layer:
+    def __init__(self, shared: Shared, plan: VariablePlan, stage: int, spec: Spec) -> None:
+        self.shared = shared
+        self.module = shared.module
+        self.plan = plan
+        self.stage = stage
+        self.spec = spec
+        self.symbol = shared.added[stage]
+        self.variable = build.call(self.symbol)
+        self.is_last = stage == len(shared.added) - 1
+        self._checker = shared.checker(stage)
+        standard = self.module.scopes.standard
+        self._library: dict[str, Entry] = {
+            **standard("Naturals").exported,
+            **standard("Sequences").exported,
+        }
+
+    def targets(self) -> list[Target]:
+        ons = {on.selector: on for on in self.plan.on}
+        matcher, found = Matcher(list(ons), self.stage), []
+        for sub in self.spec.subactions:
+            match = matcher.match(sub)
+            on = ons[match.selector] if match else None
+            found.append(Target(sub, sub.label(self.stage).name, on, match))
+        self.shared.diagnostics.extend(matcher.review(self.spec.subactions))
+        return found
+
+    def setting(self, key: str) -> Node | None:
+        text = self.plan.settings.texts.get(key)
+        return self._checker.resolve(text, self.plan.rule.keys[key]) if text else None
+
+    def action_setting(self, target: Target, key: str) -> Node | None:
+        described = self.plan.rule.action_keys[key]
+        if target.on and target.match and (text := target.on.settings.texts.get(key)):
+            return self._checker.resolve(text, described, (target.sub, target.match))
+        if described.default is None:
+            return None
+        resolver = self.module.scopes.top.resolver(self._library)
+        return resolver.operator(_template(described.default), described.arity)
+
+    def warn(self, message: str, place: Place | None, remedy: str = "") -> None:
+        self.shared.diagnostics.append(Diagnostic("warning", message, place, remedy))
+
+    def use_library(
+        self, library: str, values: Mapping[str, Node], name: str, *, try_unnamed: bool = True
+    ) -> Mapping[str, Entry]:
+        """Instantiates one of our modules, whose operators the templates can then use."""
+        module = self.shared.library(library)
+        names = self.module.instantiate(module, values, name, try_unnamed=try_unnamed)
+        self._library |= names
+        return names
+
+    def fill(self, template: str, **values: Node) -> Node:
+        return self._instance_of(self.plan.rule.templates[template], values)
+
+    def _instance_of(self, text: str, values: Mapping[str, Node]) -> Node:
+        own = {self.plan.rule.letter.lower(): self.variable, **values}
+        macros = {name: macro(value) for name, value in own.items()}
+        resolver = self.module.scopes.top.resolver(self._library).knowing(macros)
+        return _tidy(resolver.expression(_template(text)), _template(text))
+
+    def require(
+        self, obligation: str, target: Target | None = None, side: str = "", **values: Node
+    ) -> None:
+        """States one of the rule's side conditions, for a subaction or for the constants."""
+        rule = self.plan.rule.obligations[obligation]
+        claim = self._instance_of(rule.formula, values)
+        if target and rule.form != "constant":
+            claim = build.implies(target.sub.action, claim) if rule.form == "step" else claim
+            claim = specs.wherever(target.sub.path, claim)
+        selector = target.on.selector.as_key if target and target.on else ""
+        keys = [key.format(selector=selector, side=side) for key in rule.keys]
+        name = rule.name.format(action=self.stem(target) if target else "")
+        about = Condition(rule.form, target.name if target else "", rule.fails, keys)
+        self.shared.conditions.add(name, claim, about)
+
+    def stem(self, target: Target) -> str:
+        return stem_of(target.sub, self.stage)
+
+    def begin(self) -> None:
+        what = f"{self.plan.rule.kind.title()} variable {self.symbol.name}"
+        self.module.items.append(Section(f"{what}: {self.plan.rule.summary}."))
+
+    def declare(self) -> Spec:
+        """Closes the conditions, which must not see the variable, and then declares it."""
+        module, spec = self.module, self.spec
+        self.shared.conditions.close(spec, self.symbol.name)
+        annotation = self.plan.settings.texts.get("type")
+        module.items.append(Declare(self.symbol, annotation.text if annotation else None))
+
+        def widened(variables: Node) -> Node:
+            items = variables.children if variables.kind == "tuple" else [variables]
+            return build.tuple_([*items, self.variable])
+
+        suffix = spec.suffix + self.plan.rule.letter
+        subscript = module.define(f"vars{suffix}", widened(spec.subscript))
+        variables = subscript if spec.variables is spec.subscript else widened(spec.variables)
+        return spec._replace(suffix=suffix, subscript=subscript, variables=variables)
+
+    def start(self, new: Spec, **values: Node) -> Spec:
+        body = self.fill("init", Init=self.spec.initial, **values)
+        return new._replace(initial=self.module.define(new.init_stem + new.suffix, body))
+
+    def step(self, sub: Subaction, body: Node, stem: str | None = None) -> Subaction:
+        """Defines the subaction's counterpart in the new spec."""
+        label, earlier = sub.label(), terms.called(sub.core)
+        if stem is None:
+            is_layered = self.stage > 0 and earlier is not None
+            stem = earlier.name if earlier and is_layered else stem_of(sub, None)
+        call = self.module.define(stem + self.plan.rule.letter, body, label.parameters)
+        specs.name_after(call, label.names)
+        return Subaction(sub.path, call)
+
+    def finish(self, new: Spec, subactions: Sequence[Subaction]) -> Spec:
+        next_state = specs.assemble(subactions, self.module, new.suffix)
+        body = specs.conjoin(new.initial, next_state, new.subscript, new.liveness)
+        whole = self.module.define(new.stem + new.suffix, body)
+        return new._replace(whole=whole, next=next_state, subactions=tuple(subactions))
+
+
+def stem_of(sub: Subaction, stage: int | None) -> str:
+    """The beginning of the names defined for a subaction; IEndRd for an opened EndRd."""
+    label = sub.label(stage)
+    name = identifier(label.name) if label.definition or label is not sub.path[0] else "Next"
+    return "I" + name if sub.is_opened(stage) else name
+
+
+def _tidy(node: Node, template: Node) -> Node:
+    """Splices lists that were put into a template's lists, and drops conjuncts that are TRUE."""
+    if template.kind == "if":
+        parts = [_tidy(*pair) for pair in zip(node.children, template.children, strict=True)]
+        return build.rebuild(node, parts)
+    if template.kind != "and" or template.text != "bullets":
+        return node
+    parts = [_tidy(*pair) for pair in zip(node.children, template.children, strict=True)]
+    return build.bullets("and", [part for part in parts if part is not build.TRUE] or [build.TRUE])

@@ -1,0 +1,122 @@
+"""Reads a plan from TOML, and finds where each key is, which tomllib does not tell."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+
+from auxtransform.diagnostics import InputError, Place
+from auxtransform.rewrite.plan import KeyPath, Plan, validate
+from auxtransform.syntax import lexical, source
+from auxtransform.syntax.source import Source
+
+_TOKEN = re.compile(
+    r"""'''.*?'{3,5} | \"\"\"(?:\\.|[^\\])*?"{3,5} | '[^'\n]*' | "(?:\\.|[^"\\\n])*"
+    | \#[^\n]* | [\w+:-]+ | \S | \n""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+def read_plan(path: Path, libraries: Sequence[Path] = ()) -> Plan:
+    text = source.read(path)
+    try:
+        data = tomllib.loads(text.text)
+    except ValueError as error:
+        found = re.search(r" \(at (?:line (\d+), column (\d+)|end of document)\)$", str(error))
+        place = text.place(len(text.laid_out.rstrip()))
+        if found and found[1]:
+            line = text.text.split("\n")[int(found[1]) - 1]
+            place = Place(text.name, int(found[1]), int(found[2]), line)
+        raise InputError(
+            f"this is not TOML: {str(error)[: found.start() if found else None]}",
+            place,
+            "Put TLA+ in 'single quotes', or in '''three''' if it has primes or line breaks.\n"
+            'Quote keys like "L!Inc" and "*".',
+        ) from None
+    plan = validate(data, _Positions(text), path.parent)
+    return plan._replace(location=plan.location._replace(libraries=libraries))
+
+
+class _Positions:
+    """Scans text that is already known to be TOML."""
+
+    def __init__(self, text: Source) -> None:
+        self._text = text
+        self._tokens = [t for t in _TOKEN.finditer(text.laid_out) if t[0][0] != "#"][::-1]
+        self._keys: dict[KeyPath, int] = {}
+        self._values: dict[KeyPath, int] = {}
+        table: KeyPath = ()
+        lengths: dict[KeyPath, int] = {}
+        while self._skip("\n"):
+            if self._peek() != "[":
+                self._assignment(table)
+                continue
+            start = self._tokens.pop().start()
+            is_item, table = self._peek() == "[", ()
+            self._skip("[")
+            for part, _ in self._dotted():
+                table = (*table, lengths[table] - 1, part) if table in lengths else (*table, part)
+                self._keys.setdefault(table, start)
+            if is_item:
+                lengths[table] = lengths.get(table, 0) + 1
+                table = (*table, lengths[table] - 1)
+                self._keys[table] = start
+            self._skip("]")
+
+    def key(self, path: KeyPath) -> Place:
+        while path and path not in self._keys:
+            path = path[:-1]
+        return self._text.place(self._keys.get(path, 0))
+
+    def text(self, path: KeyPath, value: str) -> Source:
+        place = self._text.place(self._values[path]) if path in self._values else self.key(path)
+        text = Source(self._text.name, value, place)
+        if "\ufffd" in value and "\ufffd" in (
+            bare := lexical.without_comments(text, is_module=False)
+        ):
+            raise InputError(
+                "this text is not in UTF-8", text.place(bare.index("\ufffd")), "Save it as UTF-8."
+            )
+        return text
+
+    def _peek(self) -> str:
+        return self._tokens[-1][0] if self._tokens else ""
+
+    def _skip(self, *unwanted: str) -> bool:
+        """Drops such tokens, and tells whether any token is left."""
+        while self._peek() in unwanted:
+            self._tokens.pop()
+        return bool(self._tokens)
+
+    def _dotted(self) -> list[tuple[str, int]]:
+        parts = []
+        while self._skip(".") and self._peek() not in ("=", "]"):
+            token = self._tokens.pop()
+            is_quoted = token[0][0] in "'\""
+            name = tomllib.loads(f"k = {token[0]}")["k"] if is_quoted else token[0]
+            parts.append((name, token.start()))
+        return parts
+
+    def _assignment(self, path: KeyPath) -> None:
+        for part, start in self._dotted():
+            path = (*path, part)
+            self._keys.setdefault(path, start)
+        self._skip("=")
+        self._value(path)
+
+    def _value(self, path: KeyPath) -> None:
+        token = self._tokens.pop()
+        self._keys.setdefault(path, token.start())
+        opening = re.match(r"""('''|\"\"\")\n?|['"]?""", token[0])
+        self._values[path] = token.start() + (opening.end() if opening else 0)
+        index = 0
+        while token[0] in "[{" and self._skip("\n", ",") and self._peek() not in "]}":
+            if token[0] == "{":
+                self._assignment(path)
+            else:
+                self._value((*path, index))
+            index += 1
+        if token[0] in "[{":
+            self._tokens.pop()
+        while self._peek() not in ("", "\n", ",", "]", "}"):  # the rest of a float or a date
+            self._tokens.pop()

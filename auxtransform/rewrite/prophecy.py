@@ -1,0 +1,157 @@
+"""Prophecy variables: Lamport and Merz, section 4."""
+
+from typing import NamedTuple
+
+from auxtransform.diagnostics import InputError
+from auxtransform.rewrite.entries import entries_read
+from auxtransform.rewrite.layer import Layer, Target
+from auxtransform.rewrite.spec import Spec
+from auxtransform.semantics import copying, terms
+from auxtransform.semantics.levels import facts
+from auxtransform.semantics.symbols import Bound, Definition
+from auxtransform.syntax import build
+from auxtransform.syntax.tree import Node
+
+
+class _Prediction(NamedTuple):
+    parameter: Bound  # stands for the variable, which is not declared yet
+    body: Node
+    operator: Node
+
+
+def add_prophecy(layer: Layer) -> Spec:
+    settings = layer.plan.settings
+    settings.exclude("next_action", "values", "domain", "on")
+    targets = layer.targets()
+    layer.begin()
+    if settings.gives("next_action"):
+        return _next_action(layer, targets)
+    values = layer.setting("values")
+    if values is None:
+        raise InputError(
+            f"{layer.symbol.name} has no set of possible predictions",
+            layer.plan.name.place(),
+            "Give values (--values), or predict the next action with next_action (--next-action).",
+        )
+    pi = layer.module.define("Pi", values)
+    layer.require("has_values", Pi=pi)
+    if domain := layer.setting("domain"):
+        dom = layer.module.define("Dom", domain)
+        primed = build.compose("postfix", "'", [dom], ["", "'"])
+        layer.use_library("Prophecy", {"Pi": pi, "Dom": dom, "DomPrime": primed}, "Proph")
+        choices = layer.fill("functions", Dom=dom, Pi=pi)
+        bodies = [_array_step(layer, target, dom) for target in targets]
+    else:
+        choices, bodies = pi, [_single_step(layer, target, pi) for target in targets]
+    new = layer.start(layer.declare(), choices=choices)
+    steps = [layer.step(t.sub, body) for t, body in zip(targets, bodies, strict=True)]
+    return layer.finish(new, steps)
+
+
+def _next_action(layer: Layer, targets: list[Target]) -> Spec:
+    """Needs no condition: every step is allowed by the name of its own subaction."""
+    names = {target.name: build.string(target.name) for target in targets}
+    pi = layer.module.define("Pi", build.set_(list(names.values())))
+    new = layer.start(layer.declare(), choices=pi)
+    steps = [
+        layer.step(t.sub, layer.fill("next_action", A=t.sub.action, name=names[t.name], Pi=pi))
+        for t in targets
+    ]
+    return layer.finish(new, steps)
+
+
+def _single_step(layer: Layer, target: Target, pi: Node) -> Node:
+    for key in ("uses", "moves", "removes"):
+        if target.on and target.gives(key):
+            remedy = "Give the variable a domain, or remove this key."
+            raise InputError(f"{key} needs a domain", target.on.settings.places[key], remedy)
+    prediction = _prediction(layer, target)
+    if prediction:
+        layer.require("predictable", target, Pi=pi, Pred=prediction.operator)
+    elif not target.gives("renew"):
+        return layer.fill("keep", A=target.sub.action)
+    return _step(layer, target, prediction, pi)
+
+
+def _array_step(layer: Layer, target: Target, dom: Node) -> Node:
+    if target.on:
+        target.on.settings.exclude("moves", "removes")
+        target.on.settings.exclude("renew", "uses")
+    prediction = _prediction(layer, target)
+    used = _entries_used(layer, target, prediction, dom)
+    if position := layer.action_setting(target, "removes"):
+        moves = layer.fill("removal", position=position)
+        layer.require("removes_a_position", target, position=position, Dom=dom, DomInj=moves)
+        choices = layer.fill("removing", position=position, PredDom=used)
+    elif given := layer.action_setting(target, "moves"):
+        moves = layer.module.define(f"DomInj{layer.stem(target)}", given)
+        layer.require("moves_injectively", target, DomInj=moves)
+        choices = layer.fill("moving", DomInj=moves, PredDom=used)
+    else:
+        choices = layer.fill("in_place", PredDom=used)
+    if prediction:
+        layer.require("entries_predictable", target, PredDom=used, Pred=prediction.operator)
+    return _step(layer, target, prediction, choices)
+
+
+def _entries_used(layer: Layer, target: Target, prediction: _Prediction | None, dom: Node) -> Node:
+    if target.gives("renew"):
+        return dom
+    name = f"PredDom{layer.stem(target)}"
+    read = entries_read(prediction.body, prediction.parameter) if prediction else build.set_([])
+    if given := layer.action_setting(target, "uses"):
+        used = layer.module.define(name, given)
+        pred = prediction.operator if prediction else build.lambda_([Bound("q")], build.TRUE)
+        obligation = "uses_what_it_reads" if read else "uses_enough"
+        layer.require(obligation, target, PredDom=used, Pred=pred, Dom=dom, entries=read or dom)
+        return used
+    if read is None:
+        assert target.on
+        layer.warn(
+            f"cannot tell which entries the prediction for {target.name} reads, so all are renewed",
+            target.on.settings.places["predicts"],
+            f"Name the entries in a plan, with on.{target.on.selector.as_key}.uses.",
+        )
+        return dom
+    if read.kind == "set" and not read.children:
+        return read
+    used = layer.module.define(name, read)
+    layer.require("reads_domain", target, PredDom=used, Dom=dom)
+    return used
+
+
+def _step(layer: Layer, target: Target, prediction: _Prediction | None, choices: Node) -> Node:
+    holds = terms.apply(prediction.operator, [layer.variable]) if prediction else build.TRUE
+    return layer.fill("step", A=target.sub.action, prediction=holds, choices=choices)
+
+
+def _prediction(layer: Layer, target: Target) -> _Prediction | None:
+    given = layer.action_setting(target, "predicts")
+    if given is None or (given.bare().kind, given.bare().text) == ("literal", "TRUE"):
+        return None
+    parameter = Bound(layer.symbol.name)
+    body = terms.replace(_inlined(layer, given), {layer.symbol: build.call(parameter)})
+    call = layer.module.define(f"Pred{layer.stem(target)}", body, [parameter])
+    return _Prediction(parameter, body, terms.as_operator(call, parameter))
+
+
+def _inlined(layer: Layer, node: Node) -> Node:
+    """Expands the definitions that read the variable, so that another value can take its place."""
+    if layer.symbol not in facts(node).variables:
+        return node
+    node = build.rebuild(node, [_inlined(layer, child) for child in node.children])
+    definition = node.symbol
+    if (
+        not isinstance(definition, Definition)
+        or layer.symbol not in facts(definition.body).variables
+    ):
+        return node
+    if reason := copying.obstacle(definition):
+        raise InputError(
+            f"cannot predict with {definition.name}, which reads {layer.symbol.name}: {reason}",
+            node.span.place if node.span else None,
+            f"Pass {layer.symbol.name} to it as an argument.",
+        )
+    if terms.called(node):
+        return _inlined(layer, terms.unfold(node))
+    return _inlined(layer, build.lambda_(definition.parameters, definition.body))

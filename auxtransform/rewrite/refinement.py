@@ -1,0 +1,44 @@
+"""States a refinement mapping: Lamport and Merz, section 2.5."""
+
+from typing import NamedTuple
+
+from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.rewrite.definitions import as_name, substitutions
+from auxtransform.rewrite.expressions import parsed
+from auxtransform.rewrite.extension import Section, State
+from auxtransform.rewrite.layer import Shared
+from auxtransform.rewrite.plan import RefinementPlan
+from auxtransform.rewrite.rules import Key
+from auxtransform.rewrite.spec import Spec
+from auxtransform.semantics.symbols import Definition
+from auxtransform.syntax import build
+from auxtransform.syntax.tree import Node
+
+
+class Refinement(NamedTuple):
+    module: str
+    formula: Node
+    changes_constants: bool
+
+
+def state_refinement(shared: Shared, plan: RefinementPlan, spec: Spec) -> Refinement:
+    module, abstract = shared.module, as_name(plan.module)
+    given = {name.text: parsed(text) for name, text in plan.mapping}
+    values = substitutions(module, module.resolver(), abstract, given, [n for n, _ in plan.mapping])
+    for name, text in plan.mapping:
+        key = Key(f"with.{name.text}", "", level="action")
+        shared.checker(len(shared.added)).check(values[name.text], text, key)
+
+    module.items.append(Section(f"The refinement mapping to {abstract.text}."))
+    names = module.instantiate(abstract.text, values, "Abstract")
+    wanted = plan.spec.text if plan.spec else "Spec"
+    formula = names.get(wanted)
+    if not isinstance(formula, Definition) or formula.arity:
+        raise InputError(
+            f"{abstract.text} defines no formula {wanted}",
+            (plan.spec or plan.module).place(),
+            did_you_mean(wanted, names) + f"Name it as {abstract.text}!Name, or with the key spec.",
+        )
+    module.items.append(State("THEOREM", build.infix("=>", spec.whole, formula())))
+    declared = module.scopes.top.scope_named(abstract).declared
+    return Refinement(abstract.text, formula(), any(not declared[n].is_variable for n in given))

@@ -1,0 +1,92 @@
+"""Replaces subactions by equivalent ones: Lamport and Merz, section 3.3."""
+
+from collections.abc import Sequence
+from copy import copy
+from itertools import groupby
+
+from auxtransform.diagnostics import InputError
+from auxtransform.rewrite import spec as specs
+from auxtransform.rewrite.conditions import Condition
+from auxtransform.rewrite.extension import Section, macro
+from auxtransform.rewrite.layer import Shared, stem_of
+from auxtransform.rewrite.rules import Key
+from auxtransform.rewrite.selectors import Match, Matcher, Selector
+from auxtransform.rewrite.spec import Spec, identifier
+from auxtransform.rewrite.targeting import Targeter, free_names
+from auxtransform.semantics import terms
+from auxtransform.semantics.resolve import Entry
+from auxtransform.semantics.splitting import Splitter
+from auxtransform.semantics.subactions import Subaction
+from auxtransform.syntax import build
+from auxtransform.syntax.expressions import parse_expression
+from auxtransform.syntax.source import Source
+
+_KEY = Key("rewrite", "", level="action")
+
+
+def replace_actions(
+    shared: Shared, spec: Spec, rewrites: Sequence[tuple[Selector, Source]], splitter: Splitter
+) -> Spec:
+    texts = dict(rewrites)
+    subactions = Targeter(splitter, shared.diagnostics).expose(spec.subactions, texts, 0)
+    matcher = Matcher(list(texts), 0)
+    shared.module.items.append(Section("Equivalent forms of some actions."))
+    result: list[Subaction] = []
+    changes: list[tuple[Selector, Subaction, Subaction]] = []
+    for match, group in groupby(subactions, matcher.match):
+        parts = list(group)
+        if match is None:
+            result += parts
+            continue
+        _refuse_overlap(match, parts[0], texts)
+        old = _up_to(parts[0], match)
+        new = _replacement(shared, old, match, texts[match.selector])
+        changes.append((match.selector, old, new))
+        result += splitter.named_below(new)
+    shared.diagnostics.extend(matcher.review(subactions))
+
+    next_state = specs.assemble(result, shared.module, "R")
+    body = specs.conjoin(spec.initial, next_state, spec.subscript, spec.liveness)
+    whole = shared.module.define(f"{spec.stem}R", body)
+    rewritten = spec._replace(whole=whole, next=next_state, subactions=tuple(result))
+    for source, goal, name, fails in (
+        (spec, rewritten, "Keeps", "the replacement loses this step"),
+        (rewritten, spec, "AddsNoStepTo", "the replacement adds this step"),
+    ):
+        for selector, old, new in changes:
+            action = (old if source is spec else new).action
+            claim = specs.wherever(old.path, build.implies(action, goal.next))
+            about = Condition("step", old.label().name, fails, [f"rewrite.{selector.as_key}"])
+            shared.conditions.add(f"Rewrite{name}{identifier(about.action)}", claim, about)
+        shared.conditions.state(source)
+    return rewritten
+
+
+def _refuse_overlap(match: Match, sub: Subaction, texts: dict[Selector, Source]) -> None:
+    above = {name for stop in sub.stops if stop is not match.stop for name in stop.names}
+    for other in texts:
+        if other.name in above or (other is not match.selector and other.name == "*"):
+            raise InputError(
+                f"{match.stop.name} is a part of {other.name}, and both are rewritten",
+                match.selector.place,
+                "Rewrite only one of them.",
+            )
+
+
+def _up_to(sub: Subaction, match: Match) -> Subaction:
+    stop = match.stop
+    depth = next(index for index, frame in enumerate(sub.path) if frame is stop)
+    return Subaction(sub.path[: depth + 1], stop.core, stop.trailing)
+
+
+def _replacement(shared: Shared, old: Subaction, match: Match, text: Source) -> Subaction:
+    name = match.stop.name
+    # Without arguments, the action's own name stands for this very use of it.
+    uses = [use for use in free_names(parse_expression(text)) if use.text == name]
+    is_bare = not any(use.children for use in uses)
+    extra: dict[str, Entry] = {name: macro(old.core)} if is_bare else {}
+    body = shared.checker(-1).resolve(text, _KEY, (old, match), extra).bare()
+    call = shared.module.define(stem_of(old, None) + "R", body, match.stop.parameters)
+    stop = copy(match.stop)
+    stop.definition = terms.called(call)
+    return Subaction((*old.path[:-1], stop), call, old.trailing)

@@ -1,0 +1,107 @@
+"""A specification as the rewriters see it, and how a changed one is put together again."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from auxtransform.rewrite.extension import Extension
+from auxtransform.semantics import terms
+from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
+from auxtransform.semantics.unfolding import arms_of
+from auxtransform.syntax import build
+from auxtransform.syntax.tree import Node
+
+
+class Spec(NamedTuple):
+    stem: str  # generated names are stems plus the suffix: SpecH, InitH, NextH
+    init_stem: str
+    suffix: str
+    whole: Node
+    initial: Node
+    next: Node
+    subactions: tuple[Subaction, ...]
+    subscript: Node
+    variables: Node  # a tuple of all variables; the subscript need not be one
+    liveness: tuple[Node, ...]
+
+
+def identifier(name: str) -> str:
+    return "".join(c if c.isalnum() else "_" for c in name)
+
+
+def always(action: Node, subscript: Node) -> Node:
+    return build.prefix("[]", build.compose("box", "", [action, subscript], ["[", "]_", ""]))
+
+
+def conjoin(initial: Node, next_state: Node, subscript: Node, liveness: Sequence[Node]) -> Node:
+    return build.junction("and", [initial, always(next_state, subscript), *liveness])
+
+
+def assemble(subactions: Sequence[Subaction], module: Extension, suffix: str) -> Node:
+    """The next-state relation. It has the shape of the original, and a definition for each."""
+
+    def alternatives(subs: Sequence[Subaction], depth: int) -> Node:
+        def frame_of(sub: Subaction) -> int:
+            frame = sub.path[depth] if depth < len(sub.path) else sub
+            return id(frame.shell if isinstance(frame, Branch) else frame)
+
+        groups = [list(group) for _, group in groupby(subs, frame_of)]
+        return build.junction("or", [one(group, depth) for group in groups])
+
+    def one(subs: list[Subaction], depth: int) -> Node:
+        if depth == len(subs[0].path):
+            return subs[0].action
+        frame = subs[0].path[depth]
+        if isinstance(frame, Branch):
+            by_arm = groupby(subs, lambda sub: getattr(sub.path[depth], "arm", 0))
+            arms = {arm: alternatives(list(group), depth + 1) for arm, group in by_arm}
+            return _fill(frame.shell, arms, build.FALSE)
+        inner = alternatives(subs, depth + 1)
+        if not isinstance(frame, Stop):
+            return inner
+        has_branches = any(isinstance(f, Branch) for sub in subs for f in sub.path[depth:])
+        if not terms.called(inner) and (depth == 0 or (frame.definition and has_branches)):
+            # If the root is a subaction too, its name has gone to that subaction's counterpart.
+            is_named = frame.definition and (depth > 0 or len(subs[0].path) > 1)
+            name = identifier(frame.name) if is_named else "Next"
+            inner = module.define(name + suffix, inner, frame.parameters)
+            if is_named:
+                name_after(inner, frame.names)
+        return terms.replace(inner, {p: p.value for p in frame.parameters if p.value})
+
+    return alternatives(subactions, 0)
+
+
+def name_after(call: Node, names: Sequence[str]) -> None:
+    """Records which of the user's actions a generated definition stands for, the oldest first."""
+    definition = terms.called(call)
+    assert definition
+    definition.stands_for = tuple(dict.fromkeys([*definition.stands_for, *names[1:], names[0]]))
+
+
+def _fill(shell: Node, arms: dict[int, Node], otherwise: Node) -> Node:
+    parts = list(shell.children)
+    if shell.kind == "or":
+        return build.junction("or", list(arms.values()))
+    if shell.kind == "and":
+        return build.bullets("and", [*parts[:-1], *arms.values()])
+    if shell.kind == "exists":
+        return build.quantify("exists", parts[:-1], *arms.values())
+    for arm in arms_of(shell):
+        parts[arm] = arms.get(arm, otherwise)
+    return build.if_(*parts) if shell.kind == "if" else build.case(parts)
+
+
+def wherever(path: Sequence[Frame], claim: Node) -> Node:
+    """The claim for every value of the context that gets as far as the end of the path."""
+    for frame in reversed(path):
+        if not isinstance(frame, Branch) or frame.shell.kind == "or":
+            continue
+        shell = frame.shell
+        if shell.kind == "exists":
+            claim = build.quantify("forall", shell.children[:-1], claim)
+        elif shell.kind == "and":
+            claim = build.implies(build.junction("and", shell.children[:-1]), claim)
+        else:
+            claim = _fill(shell, {frame.arm: claim}, build.TRUE)
+    return terms.with_arguments(claim)

@@ -1,0 +1,155 @@
+"""Where added steps go, and how a stuttering variable remembers which step they belong to."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from copy import copy
+
+from auxtransform.diagnostics import InputError
+from auxtransform.rewrite.layer import Layer, Target
+from auxtransform.semantics import terms
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
+from auxtransform.semantics.symbols import Bound
+from auxtransform.semantics.unfolding import arms_of
+from auxtransform.syntax import build
+from auxtransform.syntax.printer import describe
+from auxtransform.syntax.tree import Node
+
+_NEVER = 1 << 30  # a stage that no variable has
+
+
+class Site:
+    """One use of an action that gets steps.
+
+    The paper's id and ctxt do not always tell which step is meant. Only then, the variable gets
+    `use`, to tell apart uses of one action, and `args`, for values that the step would lose.
+    """
+
+    def __init__(self, layer: Layer, target: Target, side: str) -> None:
+        self._layer, self._target = layer, target
+        sub = target.sub
+        self._context = sub.context(layer.stage)
+        self._saved = [symbol for symbol in sub.context() if symbol not in self._context]
+        stops = [stop for stop in sub.stops if not stop.opened]
+        self._fleeting = [p for stop in stops for p in stop.parameters if _reads_state(p)]
+        if side == "after" and not layer.is_last:
+            self._saved += self._fleeting
+        self.use: int | None = None
+        self.is_first = True  # of the uses that share their added steps
+        self.is_determined = True  # whether the variable tells the arguments
+
+    @property
+    def signature(self) -> tuple[object, ...]:
+        """Equal for uses whose arguments follow from ctxt in the same way."""
+        parameters = self._target.sub.label().parameters
+        arguments = terms.with_arguments(build.tuple_([build.call(p) for p in parameters]))
+        return len(self._context), terms.fingerprint(arguments, self._context)
+
+    def _fields(self) -> dict[str, Node]:
+        fields = {"id": build.string(self._target.name)}
+        if self.use:
+            fields["use"] = build.literal(str(self.use))
+        fields["ctxt"] = _packed(self._context)
+        return fields | ({"args": _packed(self._saved)} if self._saved else {})
+
+    def countdown(self, value: Node) -> Node:
+        return build.record({**self._fields(), "val": value})
+
+    def _has(self, names: Sequence[str]) -> Node:
+        fields, variable = self._fields(), self._layer.variable
+        tests = [
+            build.infix("=", build.field(variable, n), fields[n]) for n in names if n in fields
+        ]
+        return build.bullets("and", [self._layer.fill("counting", id=fields["id"]), *tests])
+
+    def is_ours(self) -> Node:
+        return self._has(["use", *["ctxt"] * bool(self._context), "args"])
+
+    def outside(self) -> tuple[Subaction, Node]:
+        """The place for steps that follow the action, and the guard that they still need.
+
+        The action may have falsified the guards and emptied the sets on the way to it, so none
+        of those is kept. The context comes from the variable.
+        """
+        sub, guard = self._target.sub, self._has(["use"])
+        remembered = {p: Bound(p.name) if p.value else p for p in self._saved}
+        frames: list[Frame] = []
+        for field, symbols in (("ctxt", self._context), ("args", list(remembered.values()))):
+            if symbols and self.is_determined:
+                bound = build.bound(symbols, build.set_([build.field(self._layer.variable, field)]))
+                shell = build.quantify("exists", [bound], build.TRUE)
+                frames.append(Branch(shell, 1, 0 if field == "ctxt" else _NEVER))
+        if frames:
+            frames.insert(0, Branch(Node("and", "", (guard, build.TRUE), ("", "", "")), 1))
+            guard = build.TRUE
+        root, *stops = [stop for stop in sub.stops if not stop.opened]
+        path = (root, *frames, *[self._remembering(stop, remembered) for stop in stops])
+        return Subaction(path, build.TRUE), guard
+
+    def _remembering(self, stop: Stop, remembered: Mapping[Bound, Bound]) -> Stop:
+        """The stop with just those parameters whose values the variable still tells."""
+        other = copy(stop)
+        other.parameters = tuple(
+            Bound(p.name, value=terms.with_arguments(build.call(remembered.get(p, p))))
+            for p in stop.parameters
+            if self.is_determined and (p in remembered or p not in self._fleeting)
+        )
+        return other
+
+
+def sites_of(layer: Layer, targets: Mapping[int, tuple[Target, str]]) -> dict[int, Site]:
+    sites = {index: Site(layer, *pair) for index, pair in targets.items()}
+    groups: dict[tuple[str, object], list[Site]] = {}
+    for index, (target, side) in targets.items():
+        # A later variable may treat each use differently. Steps before an action announce a use.
+        detail = index if not layer.is_last else sites[index].signature if side == "before" else 0
+        groups.setdefault((target.name, (id(target.on), detail)), []).append(sites[index])
+    total, seen = Counter(name for name, _ in groups), Counter[str]()
+    for (name, _), group in groups.items():
+        seen[name] += 1
+        is_determined = len({site.signature for site in group}) == 1
+        for site in group:
+            site.use = seen[name] if total[name] > 1 else None
+            site.is_first, site.is_determined = site is group[0], is_determined
+    return sites
+
+
+def without_primes(target: Target) -> Subaction:
+    """The subaction, with a way to it that a step which changes nothing can take too.
+
+    Conjuncts on the way that are actions move into the core. ENABLED stays in their place, so
+    that they still protect what comes after them.
+    """
+    sub = target.sub
+    path: list[Frame] = []
+    moved: list[Node] = []
+    for frame in sub.path:
+        if isinstance(frame, Branch) and frame.shell.kind == "and":
+            *leading, last = frame.shell.children
+            if any(level(part) == Level.ACTION for part in leading):
+                moved += leading
+                enabled = build.prefix("ENABLED", build.junction("and", moved))
+                frame = Branch(Node("and", "", (enabled, last), ("", "", "")), 1, frame.stage)
+        elif isinstance(frame, Branch):
+            arms = [frame.arm] if frame.shell.kind == "exists" else arms_of(frame.shell)
+            tested = [] if frame.shell.kind == "or" else list(enumerate(frame.shell.children))
+            for part in (part for index, part in tested if index not in arms):
+                if level(part) == Level.ACTION:
+                    raise InputError(
+                        f"cannot add steps before {target.name}: whether it happens depends on "
+                        f"the next state, through {describe(part)[:60]}",
+                        target.on.selector.place if target.on else None,
+                        "Add the steps after it, or rewrite the action that contains it.",
+                    )
+        path.append(frame)
+    return Subaction(tuple(path), build.bullets("and", [*moved, sub.action])) if moved else sub
+
+
+def _reads_state(parameter: Bound) -> bool:
+    return level(build.call(parameter)) > Level.CONSTANT
+
+
+def _packed(symbols: Sequence[Bound]) -> Node:
+    return (
+        build.call(symbols[0]) if len(symbols) == 1 else build.tuple_([*map(build.call, symbols)])
+    )

@@ -1,0 +1,179 @@
+"""Splits subactions further where a selector or an expression asks for a part of one."""
+
+from collections.abc import Callable, Container, Iterable, Sequence
+
+from auxtransform.diagnostics import Diagnostic, InputError, Place
+from auxtransform.rewrite.selectors import Selector
+from auxtransform.semantics import terms
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.splitting import Splitter
+from auxtransform.semantics.subactions import Subaction
+from auxtransform.semantics.symbols import Definition
+from auxtransform.semantics.unfolding import FORKS, arms_of
+from auxtransform.syntax.tree import Node
+
+
+class Targeter:
+    def __init__(self, splitter: Splitter, diagnostics: list[Diagnostic]) -> None:
+        self._splitter = splitter
+        self._unfolder = splitter.unfolder
+        self._diagnostics = diagnostics
+
+    def expose(
+        self, subactions: Sequence[Subaction], selectors: Iterable[Selector], stage: int
+    ) -> list[Subaction]:
+        """Makes every use of each selected action a stop on the way to some subaction."""
+        self._unfolder.stage, self._unfolder.opening = stage, False
+        named = {selector.name: selector for selector in selectors if not selector.is_pattern}
+        if not named:
+            return list(subactions)
+        result = []
+        for sub in subactions:
+            parts = [sub]
+            for selector in (
+                [] if self._is_selected_whole(sub, named) else self._involved(sub, named)
+            ):
+                parts = [part for each in parts for part in self._expose(each, selector)]
+            result += parts
+        return result
+
+    def _involved(self, sub: Subaction, named: dict[str, Selector]) -> list[Selector]:
+        names = {stop.name for stop in sub.stops}
+        for node in (sub.core, *sub.beside):
+            names |= self._unfolder.mentions(node)
+        involved = [s for name, s in named.items() if name.partition(".")[0] in names]
+        return sorted(involved, key=lambda selector: len(selector.name.split(".")))
+
+    def _is_selected_whole(self, sub: Subaction, named: dict[str, Selector]) -> bool:
+        """A subaction that is selected by name keeps its selector, whatever it is built from."""
+        label = sub.label()
+        if not any(name in named for name in label.names):
+            return False
+        on_the_way = {name for stop in sub.stops for name in stop.names}
+        inside = sorted((self._unfolder.mentions(sub.core) & named.keys()) - on_the_way)
+        if inside:
+            message = f"{label.name} uses {inside[0]}; its steps count as {label.name} steps only"
+            self._diagnostics.append(Diagnostic("warning", message, named[inside[0]].place))
+        return bool(inside) and not any(name.startswith(f"{label.name}.") for name in named)
+
+    def _expose(self, sub: Subaction, selector: Selector) -> list[Subaction]:
+        wanted, unfolder = selector.name.partition(".")[0], self._unfolder
+
+        def refuse(reason: str) -> InputError:
+            whole = next(s for s in reversed(sub.stops) if s.definition or s is sub.stops[0])
+            return InputError(
+                f"cannot select {selector.name} by itself, because {reason}",
+                selector.place,
+                f"Select {whole.name} as a whole, or rewrite it in a plan.",
+            )
+
+        if any(selector.name in stop.names for stop in sub.stops):
+            return [sub]
+        if selector.name.startswith(sub.stops[-1].name + ".") and _forks(sub.core, top=True):
+            parts = self._descend(sub, _forks, refuse)
+        elif any(wanted in stop.names for stop in sub.stops):
+            return [sub]
+        elif any(wanted in unfolder.mentions(node) for node in sub.beside):
+            raise refuse(f"it happens in the same step as {sub.label().name}")
+        elif wanted in unfolder.mentions(sub.core):
+            parts = self._descend(sub, lambda node: wanted in unfolder.mentions(node), refuse)
+        else:
+            return self._settled(sub)
+        return [part for each in parts for part in self._expose(each, selector)]
+
+    def _settled(self, sub: Subaction) -> list[Subaction]:
+        """Gives a name to an alternative that was split off only to reach another."""
+        last = sub.stops[-1]
+        is_new = last is sub.path[-1] and not last.definition and len(sub.path) > 1
+        return self._splitter.alternative(sub) if is_new and terms.called(sub.core) else [sub]
+
+    def open(self, sub: Subaction, name: str, place: Place, stage: int) -> list[Subaction]:
+        """Opens the subaction down to the \\E that binds `name`, if there is one."""
+        self._unfolder.stage, self._unfolder.opening = stage, True
+
+        def refuse(reason: str) -> InputError:
+            return InputError(
+                f"cannot open {sub.label().name} to reach {name}, because {reason}",
+                place,
+                f"Rewrite the action in a plan, so that one \\E binds {name} at its top.",
+            )
+
+        def reach(part: Subaction) -> list[Subaction]:
+            if part is not sub and name in [s.name for s in part.context()[len(sub.context()) :]]:
+                return [part]
+            if not _binds(part.core, name, set()):
+                raise InputError(
+                    f"{name} is not bound in {part.stops[-1].name}",
+                    place,
+                    "Select only the alternatives that bind it, by number as in Next.2.",
+                )
+            parts = self._descend(part, lambda node: _binds(node, name, set()), refuse)
+            return [found for each in parts for found in reach(each)]
+
+        return reach(sub) if _binds(sub.core, name, set()) else [sub]
+
+    def _descend(
+        self, sub: Subaction, leads_on: Callable[[Node], bool], refuse: Callable[[str], InputError]
+    ) -> list[Subaction]:
+        core, unfolder = sub.core, self._unfolder
+        if terms.called(core):
+            if not unfolder.is_named(sub):
+                return [unfolder.name(sub)]
+            if reason := unfolder.obstacle(sub):
+                raise refuse(reason)
+            return [unfolder.enter(sub)]
+        if core.kind in FORKS:
+            if any(_uses_in_condition(core, leads_on)):
+                raise refuse("it is the condition of an IF or a CASE")
+            return unfolder.arms(sub)
+        if core.kind in ("exists", "let"):
+            return [unfolder.inside(sub)]
+        if core.kind != "and":
+            raise refuse(f"{sub.stops[-1].name} has it inside an expression that is not a choice")
+        candidates = [index for index, part in enumerate(core.children) if leads_on(part)]
+        if len(candidates) != 1:
+            raise refuse(f"several conjuncts of {sub.stops[-1].name} could be meant")
+        return [unfolder.conjunct(sub, candidates[0])]
+
+
+def _uses_in_condition(fork: Node, leads_on: Callable[[Node], bool]) -> list[bool]:
+    arms = set(arms_of(fork))
+    conditions = [part for index, part in enumerate(fork.children) if index not in arms]
+    return [level(part) == Level.ACTION and leads_on(part) for part in conditions]
+
+
+def _forks(node: Node, *, top: bool = False) -> bool:
+    """Whether the action offers alternatives in its own text."""
+    node = node.bare()
+    if top and (definition := terms.called(node)):
+        return _forks(definition.body)
+    if node.kind in ("exists", "let"):
+        return _forks(node.children[-1])
+    if node.kind == "and":
+        return any(level(part) == Level.ACTION and _forks(part) for part in node.children)
+    return node.kind in FORKS
+
+
+def _binds(node: Node, name: str, seen: set[Definition]) -> bool:
+    node = node.bare()
+    if node.kind == "exists" and any(binder.text == name for binder in node.binders()):
+        return True
+    parts: Sequence[Node] = ()
+    if definition := terms.called(node):
+        if definition not in seen and level(node) == Level.ACTION:
+            seen.add(definition)
+            parts = [definition.body, *(a for a in node.children if level(a) == Level.ACTION)]
+    elif node.kind in ("exists", "let", "lambda"):
+        parts = node.children[-1:]
+    elif node.kind in ("and", *FORKS):
+        parts = node.children if node.kind == "and" else [node.children[i] for i in arms_of(node)]
+    return any(_binds(part, name, seen) for part in parts)
+
+
+def free_names(node: Node, bound: Container[str] = ()) -> list[Node]:
+    """The identifiers in parsed text that it does not bind itself."""
+    binders = {binder.text for binder in node.binders()}
+    parts = node.children[:1] if node.kind == "path" else node.children
+    parts += tuple(a for step in node.children[len(parts) :] for a in step.children)
+    found = [name for part in parts for name in free_names(part) if name.text not in binders]
+    return [n for n in ([node] if node.kind == "name" else []) + found if n.text not in bound]

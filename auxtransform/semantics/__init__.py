@@ -1,0 +1,1 @@
+"""What names mean, and how a specification divides into subactions."""

@@ -1,0 +1,111 @@
+"""Splits a specification into its initial predicate, next-state relation and the rest."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from auxtransform.diagnostics import InputError
+from auxtransform.semantics import copying, terms
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.symbols import Definition, Variable
+from auxtransform.syntax import build
+from auxtransform.syntax.tree import Node
+
+_FORM = "A specification has the form Init /\\ [][Next]_vars, with any fairness conjoined."
+
+
+class Formula(NamedTuple):
+    name: str
+    whole: Node | None  # None if the model names INIT and NEXT
+    initial: tuple[Node, ...]
+    next: Node
+    subscript: Node
+    liveness: tuple[Node, ...]
+    copied: tuple[Definition, ...] = ()  # definitions whose text the parts above come from
+
+
+def split(definition: Definition) -> Formula:
+    place = definition.span.place if definition.span else None
+    copied: list[Definition] = []
+    parts = list(_conjuncts(definition(), copied))
+    boxes = [box for part in parts if (box := _box(part))]
+    if len(boxes) != 1:
+        raise InputError(
+            f"{definition.name} has {len(boxes) or 'no'} conjuncts of the form [][Next]_vars",
+            place,
+            _FORM + " Name another formula with --spec.",
+        )
+    rest = [part for part in parts if not _box(part)]
+    initial = tuple(part for part in rest if level(part) <= Level.STATE)
+    if not initial or any(level(part) == Level.ACTION for part in rest):
+        problem = "a conjunct that is an action" if initial else "no initial predicate"
+        raise InputError(f"{definition.name} has {problem}", place, _FORM)
+    action, subscript = boxes[0].children
+    liveness = tuple(part for part in rest if level(part) == Level.TEMPORAL)
+    return Formula(
+        definition.name, definition(), initial, action, subscript, liveness, tuple(copied)
+    )
+
+
+def from_parts(init: Definition, action: Definition, variables: Sequence[Variable]) -> Formula:
+    subscript = build.tuple_([build.call(variable) for variable in variables])
+    return Formula("Spec", None, (init(),), action(), subscript, ())
+
+
+def is_safety(node: Node) -> bool:
+    """Whether TLC checks this property step by step, without its liveness algorithm."""
+    node = node.bare()
+    if level(node) <= Level.STATE or _box(node):
+        return True
+    if node.is_operator("[]"):
+        return level(node.children[0]) <= Level.STATE
+    if (definition := terms.called(node)) and not definition.is_recursive:
+        return not definition.replacement and is_safety(terms.unfold(node))
+    return node.kind == "and" and all(is_safety(part) for part in node.children)
+
+
+def listed_variables(subscript: Node) -> tuple[set[Variable], bool]:
+    """The variables of a tuple, through definitions, and whether TLC can leave it UNCHANGED."""
+    node = subscript.bare()
+    if isinstance(node.symbol, Variable):
+        return {node.symbol}, True
+    if node.kind == "tuple":
+        parts = [listed_variables(item) for item in node.children]
+        return {v for found, _ in parts for v in found}, all(plain for _, plain in parts)
+    if (definition := terms.called(node)) and not copying.obstacle(definition):
+        found, plain = listed_variables(terms.unfold(node))
+        instantiated = definition.origin is not None and definition.origin.instantiated
+        return found, plain and not instantiated and not node.children
+    return set(), False
+
+
+def _box(node: Node) -> Node | None:
+    if not node.is_operator("[]"):
+        return None
+    inner = node.children[0].bare()
+    while (definition := terms.called(inner)) and not copying.obstacle(definition):
+        inner = terms.unfold(inner).bare()
+    return inner if inner.kind == "box" else None
+
+
+def _conjuncts(node: Node, copied: list[Definition]) -> Iterator[Node]:
+    """Opens just those definitions that hold the next-state relation."""
+    node = node.bare()
+    definition = terms.called(node)
+    if node.kind == "and":
+        for part in node.children:
+            yield from _conjuncts(part, copied)
+    elif level(node) < Level.TEMPORAL or not any(map(_box, terms.reach([node]))):
+        yield node
+    elif node.kind == "let":
+        yield from _conjuncts(copying.hoist(node, {})[1], copied)
+    elif definition:
+        if reason := copying.obstacle(definition):
+            raise InputError(
+                f"cannot take {definition.name} apart, because {reason}",
+                definition.span.place if definition.span else None,
+                "Write the formula out in the module, and name it with --spec.",
+            )
+        copied.append(definition)
+        yield from _conjuncts(terms.unfold(node), copied)
+    else:
+        yield node

@@ -1,0 +1,175 @@
+"""The level of an expression and the variables that it reads, through all its definitions."""
+
+from collections.abc import Iterable, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from auxtransform.semantics.symbols import Bound, Definition, Global, Variable
+from auxtransform.syntax import operators
+from auxtransform.syntax.tree import Node, Symbol
+
+
+class Level(IntEnum):
+    CONSTANT = 0
+    STATE = 1
+    ACTION = 2
+    TEMPORAL = 3
+
+
+_PLAIN, _PRIMED, _ENABLED = range(3)
+# Stands in the reads of an operator that primes a parameter, whose argument is not known yet.
+_SOME_ARGUMENT = (Symbol("argument"), _PRIMED)
+
+
+class Facts(NamedTuple):
+    level: Level = Level.CONSTANT
+    reads: frozenset[tuple[Symbol, int]] = frozenset()
+
+    @property
+    def variables(self) -> set[Variable]:
+        return {symbol for symbol, _ in self.reads if isinstance(symbol, Variable)}
+
+    def primes(self, variable: Symbol) -> bool:
+        return (variable, _PRIMED) in self.reads
+
+
+_NOTHING = Facts()
+
+
+def _join(parts: Iterable[Facts], level: Level = Level.CONSTANT) -> Facts:
+    reads = _NOTHING.reads
+    for part in parts:
+        if part.level > level:
+            level = part.level
+        if not part.reads <= reads:
+            reads = reads | part.reads if reads else part.reads
+    return Facts(level, reads)
+
+
+def _in_mode(found: Facts, mode: int) -> Facts:
+    if mode == _PRIMED:
+        reads = frozenset([(symbol, _PRIMED) for symbol, _ in found.reads])
+        return Facts(max(found.level, Level.ACTION), reads)
+    if mode == _ENABLED:
+        modes = [(s, _PLAIN if isinstance(s, Variable) else _ENABLED) for s, _ in found.reads]
+        return Facts(Level.STATE, frozenset(modes))
+    return found
+
+
+def _without(found: Facts, symbols: Iterable[Symbol | None], *, are_parameters: bool) -> Facts:
+    gone = set(symbols)
+    kept = {read for read in found.reads if read[0] not in gone}
+    if are_parameters and any((symbol, _PRIMED) in found.reads for symbol in gone):
+        kept.add(_SOME_ARGUMENT)
+    return Facts(found.level, frozenset(kept))
+
+
+def _settled(found: Facts) -> Facts:
+    """If an operator primes some argument, anything in sight may be that argument."""
+    if _SOME_ARGUMENT not in found.reads:
+        return found
+    rest = Facts(found.level, found.reads - {_SOME_ARGUMENT})
+    return _join([rest, _in_mode(rest, _PRIMED)])
+
+
+def facts(node: Node) -> Facts:
+    memo = node.memo
+    return memo if isinstance(memo, Facts) else _Analysis().of(node)
+
+
+def level(node: Node) -> Level:
+    return facts(node).level
+
+
+class _Analysis:
+    def __init__(self) -> None:
+        self._open: set[Definition] = set()
+        # What is learnt inside a recursion is incomplete, and is kept only until it ends.
+        self._recursing: set[Definition] = set()
+        self._provisional: dict[Definition, Facts] = {}
+
+    def of(self, node: Node) -> Facts:
+        if isinstance(node.memo, Facts):
+            return node.memo
+        found = self._combine(node, [self.of(child) for child in node.children])
+        if not self._recursing:
+            node.memo = found
+        return found
+
+    def _combine(self, node: Node, parts: list[Facts]) -> Facts:
+        kind, text = node.kind, node.text
+        if kind in ("literal", "binder"):
+            return _NOTHING
+        if node.symbol:
+            return self._applied(node.symbol, parts)
+        if kind in ("name", "prefix", "postfix", "infix"):
+            if text == "'":
+                return _in_mode(_join(parts), _PRIMED)
+            if text == "UNCHANGED":
+                return _join([*parts, _in_mode(_join(parts), _PRIMED)])
+            if text == "ENABLED":
+                return _in_mode(_join(parts), _ENABLED)
+            if text in operators.TEMPORAL:
+                return _join(parts, Level.TEMPORAL)
+        if kind in ("box", "angle"):
+            return _join([*parts, _in_mode(parts[1], _PRIMED)])
+        if kind == "let":
+            return self._let(node, parts)
+        is_temporal = kind in ("fairness", "temporal_quantifier")
+        found = _join(parts, Level.TEMPORAL if is_temporal else Level.CONSTANT)
+        if binders := node.binders():
+            is_operator = kind == "lambda" or (kind == "definition" and text != "function")
+            return _without(found, (b.symbol for b in binders), are_parameters=is_operator)
+        return found
+
+    def _let(self, node: Node, parts: list[Facts]) -> Facts:
+        pairs = zip(node.children[:-1], parts, strict=False)
+        defined = {d.children[0].symbol: part for d, part in pairs if d.kind == "definition"}
+        found, expanded = parts[-1], set[tuple[Symbol, int]]()
+        while uses := {read for read in found.reads if read[0] in defined} - expanded:
+            expanded |= uses
+            found = _join([found, *[_in_mode(defined[symbol], mode) for symbol, mode in uses]])
+        return _settled(_without(found, defined, are_parameters=False))
+
+    def _applied(self, symbol: Symbol, arguments: Sequence[Facts]) -> Facts:
+        if isinstance(symbol, Variable):
+            return Facts(Level.STATE, frozenset([(symbol, _PLAIN)]))
+        if isinstance(symbol, Bound):
+            value = self.of(symbol.value) if symbol.value else _NOTHING
+            return _join([Facts(reads=frozenset([(symbol, _PLAIN)])), value, *arguments])
+        assert isinstance(symbol, Global)
+        replacement = symbol.replacement
+        meanings = [symbol, *([replacement.by] if replacement and replacement.by else [])]
+        found = _join([self._called(meaning, arguments) for meaning in meanings])
+        return _settled(found) if arguments else found
+
+    def _called(self, symbol: Symbol, arguments: Sequence[Facts]) -> Facts:
+        if not isinstance(symbol, Definition):
+            return _join(arguments)
+        if symbol in self._open:
+            self._recursing.add(symbol)
+            return _join(arguments)
+        summary = self._summary(symbol)
+        if not symbol.parameters:
+            return summary
+        own = _without(summary, symbol.parameters, are_parameters=not arguments)
+        if len(arguments) != symbol.arity:  # an operator as an argument, or an infix chain
+            return _join([own, *arguments])
+        given: dict[Symbol, Facts] = dict(zip(symbol.parameters, arguments, strict=True))
+        return _join([own, *[_in_mode(given[s], mode) for s, mode in summary.reads if s in given]])
+
+    def _summary(self, definition: Definition) -> Facts:
+        if isinstance(definition.memo, Facts):
+            return definition.memo
+        if definition in self._provisional:
+            return self._provisional[definition]
+        self._open.add(definition)
+        found = self.of(definition.body)
+        self._open.remove(definition)
+        self._recursing.discard(definition)
+        if self._recursing:
+            self._provisional[definition] = found
+        else:
+            definition.memo = found
+            self._provisional.clear()
+        return found

@@ -1,0 +1,131 @@
+"""Chooses the subactions that a next-state relation has when no selector asks for more."""
+
+from collections import Counter
+
+from auxtransform import limits
+from auxtransform.diagnostics import InputError
+from auxtransform.semantics import terms
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
+from auxtransform.semantics.symbols import Definition
+from auxtransform.semantics.unfolding import FORKS, Unfolder, changes_nothing
+from auxtransform.syntax.tree import Node
+
+
+class Splitter:
+    """Follows an action down to the deepest named actions.
+
+    A conjunction is crossed if it surrounds a choice, or if it is an unnamed alternative that
+    only adds guards and UNCHANGED to one action. So a helper such as Send(m), which is one part
+    of a step, does not take the place of the action that uses it.
+    """
+
+    def __init__(self, next_state: Node) -> None:
+        self.unfolder = Unfolder()
+        self._next_state = next_state
+        self._users: Counter[Definition] | None = None
+
+    def split(self, unnamed: str) -> list[Subaction]:
+        """The subactions. The relation is called `unnamed` if it is not a definition."""
+        top = Subaction((), self._next_state.bare())
+        if terms.called(top.core):
+            top = self.unfolder.name(top)
+            inner = None if self.unfolder.obstacle(top) else self.unfolder.enter(top)
+        else:
+            inner = top = top.deeper(top.core, Stop(unnamed, top))
+        found = (inner and self._explore(inner, unnamed=True, is_top=True)) or [top]
+        if len(found) > limits.SUBACTIONS:
+            raise InputError(
+                f"there are more than the limit of {limits.SUBACTIONS:,} subactions",
+                top.core.span.place if top.core.span else None,
+                "Use quantifiers in place of long lists of similar actions.",
+            )
+        return found
+
+    def alternative(self, arm: Subaction) -> list[Subaction]:
+        return self._explore(arm, unnamed=True) or [self._past_quantifiers(arm)]
+
+    def named_below(self, replacement: Subaction) -> list[Subaction]:
+        """The subactions of a call that stands for the last stop, and is no stop of its own."""
+        inner = self.unfolder.enter(replacement)
+        return self._explore(inner, unnamed=False, is_top=True) or [replacement]
+
+    def _past_quantifiers(self, sub: Subaction) -> Subaction:
+        while sub.core.kind == "exists":
+            sub = self.unfolder.inside(sub)
+        return sub
+
+    def _explore(
+        self, sub: Subaction, *, unnamed: bool, is_top: bool = False
+    ) -> list[Subaction] | None:
+        """The subactions, or None if no named action is found to make splitting worthwhile."""
+        core, unfolder = sub.core, self.unfolder
+        if terms.called(core):
+            return self._call(unfolder.name(sub), unnamed)
+        if core.kind in FORKS:
+            arms = unfolder.arms(sub)
+            found = [self._explore(arm, unnamed=True) for arm in arms]
+            if not any(found) and not (is_top and core.kind == "or"):
+                return None
+            pairs = zip(arms, found, strict=True)
+            return [each for arm, own in pairs for each in own or [self._past_quantifiers(arm)]]
+        if core.kind in ("exists", "let"):
+            return self._explore(unfolder.inside(sub), unnamed=unnamed, is_top=is_top)
+        return self._conjunction(sub, unnamed) if core.kind == "and" else None
+
+    def _call(self, named: Subaction, unnamed: bool) -> list[Subaction] | None:
+        unfolder, stop = self.unfolder, named.stops[-1]
+        definition = stop.definition
+        assert definition
+        # With an action or an operator for an argument, a definition is only a wrapper.
+        is_wrapper = len(stop.parameters) < definition.arity
+        may_split = is_wrapper or unfolder.mentions_inside(definition)
+        if may_split and not definition.stands_for and not unfolder.obstacle(named):
+            found = self._explore(unfolder.enter(named), unnamed=is_wrapper)
+            if found and (is_wrapper or any(self._justifies(named, each) for each in found)):
+                return found
+        return [named] if unnamed or not is_wrapper else None
+
+    def _conjunction(self, sub: Subaction, unnamed: bool) -> list[Subaction] | None:
+        active = [i for i, part in enumerate(sub.core.children) if not changes_nothing(part)]
+        choices, single = [], None
+        for index in active:
+            if self.unfolder.mentions(sub.core.children[index]):
+                inner = self.unfolder.conjunct(sub, index)
+                single = self._explore(inner, unnamed=unnamed and len(active) == 1)
+                if single and any(map(_is_choice, single[0].path[len(inner.path) :])):
+                    choices.append(single)
+        if len(choices) == 1:
+            return choices[0]
+        return single if unnamed and len(active) == 1 else None
+
+    def _justifies(self, outer: Subaction, inner: Subaction) -> bool:
+        """Whether `inner` is an action in its own right, and not a helper that several share."""
+        is_part = False
+        for frame in inner.path[len(outer.path) :]:
+            if isinstance(frame, Stop) and frame.definition:
+                is_part |= len(frame.trailing) > len(outer.trailing)
+                return not is_part or self._count_users()[frame.definition] < 2
+            is_part |= isinstance(frame, Branch) and frame.shell.kind in ("and", "if", "case")
+        return False
+
+    def _count_users(self) -> Counter[Definition]:
+        if self._users is None:
+            self._users, bodies = Counter(), [self._next_state]
+            for body in bodies:
+                for definition in _actions_in(body):
+                    self._users[definition] += 1
+                    if self._users[definition] == 1:
+                        bodies.append(definition.body)
+        return self._users
+
+
+def _is_choice(frame: Frame) -> bool:
+    return isinstance(frame, Branch) and frame.shell.kind != "and"
+
+
+def _actions_in(node: Node) -> set[Definition]:
+    if level(node) < Level.ACTION:
+        return set()
+    found = {node.symbol} if isinstance(node.symbol, Definition) else set()
+    return found.union(*[_actions_in(child) for child in node.children])

@@ -1,0 +1,112 @@
+"""A subaction, and the way to it from the next-state relation."""
+
+from typing import NamedTuple
+
+from auxtransform.semantics.symbols import Bound, Definition
+from auxtransform.syntax import build
+from auxtransform.syntax.source import Span
+from auxtransform.syntax.tree import Node, Symbol
+
+
+class Stop:
+    """A named point on the way: a use of a definition, or a numbered alternative like Next.2.
+
+    `stage` counts the variables added before the first one that needs this point to be apart.
+    A stop that is `opened` was passed only to reach a bound identifier, and names no subaction.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        arrival: "Subaction",
+        definition: Definition | None = None,
+        parameters: tuple[Bound, ...] = (),
+        stage: int = 0,
+        opened: bool = False,
+    ) -> None:
+        self.name = name
+        self.names = (name, *(definition.stands_for if definition else ()))
+        self.use: Span | None = arrival.core.span
+        self.core = arrival.core
+        self.trailing = arrival.trailing
+        self.definition = definition
+        self.parameters = parameters
+        self.stage = stage
+        self.opened = opened
+
+
+class Branch(NamedTuple):
+    """One child of a disjunction, \\E, IF or CASE, or the last conjunct of a conjunction."""
+
+    shell: Node
+    arm: int
+    stage: int = 0
+    opened: bool = False
+
+
+class Locals(NamedTuple):
+    """What a LET on the way defines."""
+
+    operators: dict[Symbol, Node]
+
+
+Frame = Stop | Branch | Locals
+
+
+class Subaction(NamedTuple):
+    """`trailing` holds conjuncts that follow a choice on the way; each step must satisfy them."""
+
+    path: tuple[Frame, ...]
+    core: Node
+    trailing: tuple[Node, ...] = ()
+
+    @property
+    def action(self) -> Node:
+        return build.bullets("and", [self.core, *self.trailing]) if self.trailing else self.core
+
+    @property
+    def stops(self) -> list[Stop]:
+        return [frame for frame in self.path if isinstance(frame, Stop)]
+
+    @property
+    def beside(self) -> list[Node]:
+        """The conjuncts that hold together with the core."""
+        shells = [frame.shell for frame in self.path if isinstance(frame, Branch)]
+        return [*(c for s in shells if s.kind == "and" for c in s.children[:-1]), *self.trailing]
+
+    @property
+    def entered(self) -> list[Definition]:
+        """The definitions on the way whose text was taken apart."""
+        on_the_way = [stop.definition for stop in self.stops if stop.definition]
+        return [definition for definition in on_the_way if definition is not self.core.symbol]
+
+    def is_opened(self, stage: int | None = None) -> bool:
+        branches = [frame for frame in self.path if isinstance(frame, Branch)]
+        return any(b.opened and (stage is None or b.stage <= stage) for b in branches)
+
+    def label(self, stage: int | None = None) -> Stop:
+        """The stop that names this subaction, as the variable of that stage sees it."""
+        return next(
+            frame
+            for frame in reversed(self.path)
+            if isinstance(frame, Stop)
+            and not frame.opened
+            and (stage is None or frame.stage <= stage)
+        )
+
+    def bounds(self, stage: int | None = None) -> list[Node]:
+        """The `x \\in S` of each quantifier on the way; just `x` if it is unbounded."""
+        return [
+            bound
+            for frame in self.path
+            if isinstance(frame, Branch) and frame.shell.kind == "exists"
+            if stage is None or frame.stage <= stage
+            for bound in frame.shell.children[:-1]
+        ]
+
+    def context(self, stage: int | None = None) -> list[Bound]:
+        binders = [b for bound in self.bounds(stage) for b in bound.children[:-1] or [bound]]
+        return [b.symbol for b in binders if isinstance(b.symbol, Bound)]
+
+    def deeper(self, core: Node, *frames: Frame) -> "Subaction":
+        return Subaction((*self.path, *frames), core.bare(), self.trailing)

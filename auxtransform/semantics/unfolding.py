@@ -1,0 +1,140 @@
+"""Single steps from an action down to its parts. Each keeps the action's meaning exactly."""
+
+from auxtransform import limits
+from auxtransform.diagnostics import InputError
+from auxtransform.semantics import copying, terms
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction
+from auxtransform.semantics.symbols import Bound, Definition
+from auxtransform.syntax import build
+from auxtransform.syntax.tree import Node
+
+FORKS = ("or", "if", "case")
+
+
+def arms_of(fork: Node) -> list[int]:
+    count = len(fork.children)
+    if fork.kind == "case":
+        return [*range(1, count, 2), *([count - 1] if count % 2 else [])]
+    return list(range(fork.kind == "if", count))
+
+
+def changes_nothing(node: Node) -> bool:
+    """Whether the action is made only of guards and of variables left unchanged."""
+    node = node.bare()
+    if level(node) < Level.ACTION or node.is_operator("UNCHANGED"):
+        return True
+    if node.is_operator("="):
+        left, right = node.children[0].bare(), node.children[1].bare()
+        return left.is_operator("'") and (
+            terms.fingerprint(left.children[0].bare()) == terms.fingerprint(right)
+        )
+    if node.kind in ("and", "or"):
+        return all(changes_nothing(part) for part in node.children)
+    definition = terms.called(node)
+    if not definition or definition.is_recursive or definition.replacement:
+        return False
+    return all(level(a) < Level.ACTION for a in node.children) and changes_nothing(definition.body)
+
+
+class Unfolder:
+    """`stage` and `opening` are recorded in the frames that it makes."""
+
+    def __init__(self) -> None:
+        self.stage = 0
+        self.opening = False
+        self._work = 0
+        self._hoisted: dict[object, Definition] = {}
+        self._mentions: dict[Definition, frozenset[str]] = {}
+
+    def mentions(self, node: Node) -> frozenset[str]:
+        """The names of the actions that a step of this one may involve, at any depth."""
+        if level(node) < Level.ACTION or node.is_operator("~"):
+            return frozenset()
+        found: set[str] = set()
+        for child in node.children:
+            found |= self.mentions(child)
+        if node.kind == "definition":
+            found.add(node.children[0].text)
+        if isinstance(definition := node.symbol, Definition):
+            found |= {definition.name, *definition.stands_for, *self.mentions_inside(definition)}
+        return frozenset(found)
+
+    def mentions_inside(self, definition: Definition) -> frozenset[str]:
+        if definition not in self._mentions:
+            self._mentions[definition] = frozenset()  # ends a recursion
+            found = self.mentions(definition.body)
+            if (replacement := definition.replacement) and replacement.by:
+                found |= self.mentions(build.call(replacement.by))
+            self._mentions[definition] = found
+        return self._mentions[definition]
+
+    def is_named(self, sub: Subaction) -> bool:
+        """Whether the core is the call that the last stop already stands for."""
+        last = sub.path[-1] if sub.path else None
+        return isinstance(last, Stop) and last.definition is sub.core.symbol is not None
+
+    def name(self, sub: Subaction) -> Subaction:
+        """Adds a stop for a call. Arguments that are values become the stop's parameters."""
+        call = sub.core
+        definition = call.symbol
+        assert isinstance(definition, Definition)
+        parameters, arguments = [], []
+        for formal, argument in zip(definition.parameters, call.children, strict=True):
+            if formal.arity == 0 and level(argument) <= Level.STATE:
+                parameters.append(Bound(formal.name, value=argument))
+                argument = build.call(parameters[-1])
+            arguments.append(argument)
+        stop = Stop(definition.name, sub, definition, tuple(parameters), self.stage, self.opening)
+        return sub.deeper(build.call(definition, arguments, call.span), stop)
+
+    def obstacle(self, sub: Subaction) -> str | None:
+        """Why the definition of a named subaction cannot be entered."""
+        definition = sub.core.symbol
+        assert isinstance(definition, Definition)
+        entered = [stop.definition for stop in sub.stops[:-1] if stop.definition]
+        if len(entered) >= limits.DEFINITIONS_ON_THE_WAY:
+            raise InputError(
+                f"actions are nested more than {limits.DEFINITIONS_ON_THE_WAY} definitions deep",
+                definition.span.place if definition.span else None,
+                "Flatten the chain of definitions that leads here.",
+            )
+        if definition in entered and len(sub.stops[-1].parameters) == definition.arity:
+            return f"{definition.name} is recursive"
+        return copying.obstacle(definition)
+
+    def enter(self, sub: Subaction) -> Subaction:
+        body = terms.unfold(sub.core)
+        self._spend(body, body.size + 10 * len(sub.path))
+        return sub.deeper(body)
+
+    def arms(self, sub: Subaction) -> list[Subaction]:
+        found, parent = [], sub.stops[-1].name
+        for number, arm in enumerate(arms_of(sub.core), 1):
+            inner = sub.deeper(sub.core.children[arm], Branch(sub.core, arm, self.stage))
+            stop = Stop(f"{parent}.{number}", inner, stage=self.stage, opened=self.opening)
+            found.append(inner.deeper(inner.core, stop))
+        return found
+
+    def inside(self, sub: Subaction) -> Subaction:
+        """Steps into an \\E or a LET."""
+        core = sub.core
+        if core.kind == "let":
+            operators, body = copying.hoist(core, self._hoisted)
+            self._spend(core, core.size)
+            return sub.deeper(body, Locals(operators))
+        branch = Branch(core, len(core.children) - 1, self.stage, self.opening)
+        return sub.deeper(core.children[-1], branch)
+
+    def conjunct(self, sub: Subaction, index: int) -> Subaction:
+        """Earlier conjuncts stay on the way and later ones trail, which keeps TLC's order."""
+        parts = sub.core.children
+        shell = Node("and", "", parts[: index + 1], ("",) * (index + 2), sub.core.span)
+        frames = [Branch(shell, index, self.stage)] if index else []
+        inner = sub.deeper(parts[index], *frames)
+        return inner._replace(trailing=(*parts[index + 1 :], *sub.trailing))
+
+    def _spend(self, node: Node, work: int) -> None:
+        self._work += work
+        if self._work > limits.EXPANDED_NODES:
+            raise terms.too_large(node)

@@ -1,0 +1,130 @@
+"""Finds and parses modules."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from auxtransform.diagnostics import InputError, Place
+from auxtransform.semantics.standard import REAL_TIME, STANDARD_MODULES
+from auxtransform.syntax import source
+from auxtransform.syntax.modules import InstanceText, ModuleText, Name, parse_module
+from auxtransform.syntax.source import Source
+
+
+class Workspace:
+    """The modules that one run can see.
+
+    Each of `places` is a folder or a jar. `fallback` is asked for more only when one is missing.
+    """
+
+    def __init__(
+        self, places: Sequence[Path], fallback: Callable[[], Sequence[Path]] = tuple
+    ) -> None:
+        self.places = list(dict.fromkeys(places))
+        self.modules: dict[str, ModuleText] = {}
+        self.paths: dict[str, Path] = {}
+        self._fallback = fallback
+        self._standard: set[str] = set()
+        self._complete: set[str] = set()
+
+    def open(self, path: Path, text: Source | None = None, at: Place | None = None) -> ModuleText:
+        """Parses a file, or the unsaved `text` in its place, and all that it depends on."""
+        if path.stem not in self.modules:
+            self._parse(path.stem, text or source.read(path, at))
+            self.paths[path.stem] = path
+        module = self.modules[path.stem]
+        self._load_dependencies(module, [])
+        return module
+
+    def add(self, name: str, text: Source) -> ModuleText:
+        module = self._parse(name, text)
+        self._load_dependencies(module, [])
+        return module
+
+    def load(self, name: Name) -> ModuleText | None:
+        """The module of that name, or None if it is one of TLC's own."""
+        if module := self._find(name):
+            self._load_dependencies(module, [])
+        return module
+
+    def locate(self, name: str) -> Path | None:
+        files = (place / f"{name}.tla" for place in self.places)
+        return next((file for file in files if file.is_file()), None)
+
+    def reached_from(self, module: ModuleText, *, instances: bool = True) -> list[ModuleText]:
+        """The module and those that it extends or, optionally, instantiates."""
+        found = [module]
+        for each in found:
+            for name in _dependencies(each) if instances else each.extends:
+                other = self.modules.get(name.text)
+                if other and other not in found:
+                    found.append(other)
+        return found
+
+    def _parse(self, name: str, text: Source) -> ModuleText:
+        module = parse_module(text)
+        if module.name != name:
+            raise InputError(
+                f"the file {name}.tla holds the module {module.name}",
+                text.place(text.laid_out.find(module.name, text.laid_out.find("MODULE"))),
+                "TLC needs the two names to be the same.",
+            )
+        self.modules[name] = module
+        return module
+
+    def _find(self, name: Name) -> ModuleText | None:
+        if name.text in self.modules or name.text in self._standard:
+            return self.modules.get(name.text)
+        if path := self.locate(name.text):
+            self.paths[name.text] = path
+            return self._parse(name.text, source.read(path, name.span.place))
+        if name.text in STANDARD_MODULES:
+            self._standard.add(name.text)
+            return None
+        if name.text == "RealTime":
+            return self._parse(name.text, Source("RealTime.tla", REAL_TIME))
+        for jar in (*self.places, *self._fallback()):
+            if text := _read_from_jar(jar, name.text):
+                return self._parse(name.text, text)
+        raise InputError(
+            f"cannot find the module {name.text}",
+            name.span.place,
+            f"Put {name.text}.tla beside the spec, or name its folder or jar with --library.",
+        )
+
+    def _load_dependencies(self, module: ModuleText, chain: list[str]) -> None:
+        if module.name in self._complete:
+            return
+        chain = [*chain, module.name]
+        for name in _dependencies(module):
+            if name.text in chain:
+                cycle = " -> ".join([*chain[chain.index(name.text) :], name.text])
+                raise InputError(
+                    f"modules depend on each other in a cycle: {cycle}",
+                    name.span.place,
+                    "Move what they share into a module of its own.",
+                )
+            if other := self._find(name):
+                self._load_dependencies(other, chain)
+        self._complete.add(module.name)
+
+
+def _dependencies(module: ModuleText) -> Iterator[Name]:
+    names = [*module.extends, *(u.module for u in module.units if isinstance(u, InstanceText))]
+    names += module.instantiated_in_lets
+    names += [name for inner in module.submodules.values() for name in _dependencies(inner)]
+    return (name for name in names if name.text not in module.submodules)
+
+
+def _read_from_jar(jar: Path, name: str) -> Source | None:
+    if not jar.is_file():
+        return None
+    from zipfile import BadZipFile, ZipFile
+
+    try:
+        with ZipFile(jar) as archive:
+            if f"{name}.tla" in archive.namelist():
+                return source.decode(f"{jar.name}/{name}.tla", archive.read(f"{name}.tla"))
+    except (BadZipFile, OSError) as error:
+        message = f"cannot read the library {source.shown(jar)}: {error}"
+        raise InputError(message, remedy="--library takes a folder or a jar.") from None
+    return None

@@ -1,0 +1,215 @@
+"""Making and recombining nodes, with parentheses wherever the meaning could otherwise change."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from auxtransform.syntax.operators import ATOM, JUNCTION, LOOSE, RELATION, TERM, TIGHTNESS
+from auxtransform.syntax.source import Span
+from auxtransform.syntax.tree import BULLETS, INFIX, Kind, Node, Symbol
+
+JUNCTION_SIGNS = {"and": "/\\", "or": "\\/"}
+_ONE_LINE = 64
+
+_OPEN_ENDED = frozenset(
+    ["exists", "forall", "temporal_quantifier", "choose", "lambda", "let", "if", "case", "label"]
+)
+_OPERATORS = frozenset(["infix", "prefix", "postfix"])
+_DELIMITING = frozenset(["name", "paren", "tuple", "set", "record", "if", "definition", "let"])
+
+
+def ends_in_list(node: Node) -> bool:
+    while node.children and node.glue[-1] == "" and node.text != BULLETS:
+        node = node.children[-1]
+    return node.kind in JUNCTION_SIGNS and node.text == BULLETS
+
+
+def _ends_open(node: Node) -> bool:
+    """Whether the node would swallow an operator written after it."""
+    while node.kind in ("infix", "prefix") or (node.kind in JUNCTION_SIGNS and node.text == INFIX):
+        node = node.children[-1]
+    return node.kind in _OPEN_ENDED or node.kind in JUNCTION_SIGNS
+
+
+def _tightness(node: Node) -> int:
+    if node.kind in JUNCTION_SIGNS:
+        return JUNCTION if node.text == INFIX else LOOSE
+    if node.kind not in _OPERATORS:
+        return LOOSE if node.kind in _OPEN_ENDED else ATOM
+    # The grammar ranks prefix operators higher than SANY does, so operands count too.
+    inner = [_tightness(child) for child in node.children if child.kind in _OPERATORS]
+    return min([TIGHTNESS.get(node.text, LOOSE), *inner])
+
+
+def _fits(parent: Node, index: int, child: Node) -> bool:
+    kind, is_last = parent.kind, index == len(parent.children) - 1
+    tightness = _tightness(child)
+    if kind in ("box", "angle", "fairness"):
+        if index == (0 if kind == "fairness" else 1):
+            return child.kind in ("tuple", "paren") or (child.kind == "name" and not child.children)
+        return True
+    if tightness == ATOM or kind in _DELIMITING or parent.text == BULLETS:
+        return True
+    if is_last and (kind in ("filter", "function") or kind in _OPEN_ENDED - {"case"}):
+        return True
+    if kind == "apply" and index > 0:
+        return True
+    if kind == "infix" and TIGHTNESS.get(parent.text) == RELATION:
+        opens_here = is_last and child.kind in ("if", "let", "choose")
+        return opens_here or (tightness == TERM and not _ends_open(child))
+    if kind == "infix" and parent.text == "=>":
+        return (is_last and (child.kind in _OPEN_ENDED or child.text == BULLETS)) or (
+            tightness >= JUNCTION and not _ends_open(child)
+        )
+    if kind in JUNCTION_SIGNS or kind == "case":
+        return tightness >= RELATION and not _ends_open(child)
+    return kind in ("bound", "map", "except") and tightness == TERM and not _ends_open(child)
+
+
+def paren(node: Node) -> Node:
+    return Node("paren", "", (node,), ("(", ")"), node.span)
+
+
+def fit(parent: Node, index: int, child: Node) -> Node:
+    return child if _fits(parent, index, child) else paren(child)
+
+
+def rebuild(node: Node, children: Sequence[Node], symbol: Symbol | None = None) -> Node:
+    """The node with other children. Those that only changed inside keep their place as is."""
+    fitted = list(children)
+    for index, old in enumerate(node.children):
+        new = fitted[index]
+        if new is old:
+            continue
+        reshaped = new.kind != old.kind or (new.text != old.text and new.kind != "name")
+        if reshaped or (_ends_open(new) and not _ends_open(old)):
+            fitted[index] = fit(node, index, new)
+    return Node(node.kind, node.text, tuple(fitted), node.glue, node.span, symbol or node.symbol)
+
+
+def compose(kind: Kind, text: str, children: Sequence[Node], glue: Sequence[str]) -> Node:
+    draft = Node(kind, text, tuple(children), tuple(glue))
+    fitted = [fit(draft, index, child) for index, child in enumerate(children)]
+    return Node(kind, text, tuple(fitted), draft.glue)
+
+
+def list_glue(opening: str, count: int, closing: str) -> tuple[str, ...]:
+    return (opening, *[", "] * (count - 1), closing) if count else (opening + closing,)
+
+
+def literal(text: str) -> Node:
+    return Node("literal", text, (), (text,))
+
+
+TRUE, FALSE = literal("TRUE"), literal("FALSE")
+
+
+def string(value: str) -> Node:
+    return literal('"' + value.replace("\\", "\\\\").replace('"', '\\"') + '"')
+
+
+def call(symbol: Symbol, arguments: Sequence[Node] = (), span: Span | None = None) -> Node:
+    glue = list_glue("(", len(arguments), ")") if arguments else ("",)
+    return Node("name", symbol.name, tuple(arguments), glue, span, symbol)
+
+
+def binder(symbol: Symbol) -> Node:
+    holes = f"({', '.join('_' * symbol.arity)})" if symbol.arity else ""
+    return Node("binder", symbol.name, (), (holes,), None, symbol)
+
+
+def lambda_(parameters: Sequence[Symbol], body: Node) -> Node:
+    glue = (*list_glue("LAMBDA ", len(parameters), " : "), "")
+    return Node("lambda", "", (*map(binder, parameters), body), glue)
+
+
+def tuple_(items: Sequence[Node]) -> Node:
+    glue = list_glue("<<", len(items), ">>") if items else ("<< >>",)
+    return Node("tuple", "", tuple(items), glue)
+
+
+def set_(items: Sequence[Node]) -> Node:
+    glue, used = list(list_glue("{", len(items), "}")), 0
+    for index, item in enumerate(items):
+        used += len(item.text) + 2
+        if index and used > _ONE_LINE:
+            glue[index], used = ",\n ", len(item.text) + 2
+    return Node("set", "", tuple(items), tuple(glue))
+
+
+def record(fields: dict[str, Node]) -> Node:
+    glue = [f"{', ' if index else '['}{name} |-> " for index, name in enumerate(fields)]
+    return Node("record", " ".join(fields), tuple(fields.values()), (*glue, "]"))
+
+
+def field(of: Node, name: str) -> Node:
+    return compose("field", name, [of], ["", f".{name}"])
+
+
+def index(of: Node, position: int) -> Node:
+    return compose("apply", "", [of, literal(str(position))], ["", "[", "]"])
+
+
+def infix(operator: str, *operands: Node) -> Node:
+    return compose("infix", operator, operands, ["", *[f" {operator} "] * (len(operands) - 1), ""])
+
+
+def prefix(operator: str, operand: Node) -> Node:
+    return compose("prefix", operator, [operand], [operator + " " * operator.isalpha(), ""])
+
+
+def implies(premise: Node, conclusion: Node) -> Node:
+    separator = " => " if premise.size + conclusion.size < 9 else " =>\n  "
+    return compose("infix", "=>", [premise, conclusion], ["", separator, ""])
+
+
+def if_(condition: Node, then: Node, otherwise: Node) -> Node:
+    gap = " " if condition.size + then.size + otherwise.size < 16 else "\n  "
+    return Node("if", "", (condition, then, otherwise), ("IF ", f"{gap}THEN ", f"{gap}ELSE ", ""))
+
+
+def case(parts: Sequence[Node]) -> Node:
+    glue = ["CASE ", *[" -> " if i % 2 else "\n  [] " for i in range(1, len(parts))], ""]
+    if len(parts) % 2:
+        glue[-2] += "OTHER -> "
+    return compose("case", "", parts, glue)
+
+
+def quantify(kind: Literal["exists", "forall"], bounds: Sequence[Node], body: Node) -> Node:
+    sign = "\\E " if kind == "exists" else "\\A "
+    colon = " :\n  " if kind == "forall" or sum(b.size for b in bounds) > 14 else " : "
+    return Node(kind, "", (*bounds, body), (*list_glue(sign, len(bounds), colon), ""))
+
+
+def bound(symbols: Sequence[Symbol], within: Node) -> Node:
+    """`x \\in S`, or `<<x, y>> \\in S` for several."""
+    opening, closing = ("<<", ">>") if len(symbols) > 1 else ("", "")
+    glue = (*list_glue(opening, len(symbols), closing + " \\in "), "")
+    return compose("bound", "", [*map(binder, symbols), within], glue)
+
+
+def bullets(kind: Literal["and", "or"], items: Iterable[Node]) -> Node:
+    """An aligned list. Items that are lists of the same kind are spliced in."""
+    flat: list[Node] = []
+    for item in items:
+        inner = item.children[0] if item.kind == "paren" else item
+        flat += inner.children if inner.kind == kind and inner.text == BULLETS else [inner]
+    if len(flat) == 1:
+        return flat[0]
+    sign = JUNCTION_SIGNS[kind]
+    return Node(kind, BULLETS, tuple(flat), (f"{sign} ", *[f"\n{sign} "] * (len(flat) - 1), ""))
+
+
+def junction(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
+    """On one line if the items are few and simple, or else an aligned list."""
+    flat = [i for item in items for i in (item.children if item.kind == kind else [item])]
+    simple = all(item.kind in ("name", "prefix", "fairness") and item.size < 8 for item in flat)
+    if len(flat) == 1 or not simple:
+        return bullets(kind, flat)
+    if sum(len(node.text) + 3 for item in flat for node in item.walk()) > _ONE_LINE:
+        return bullets(kind, flat)
+    return compose(kind, INFIX, flat, ["", *[f" {JUNCTION_SIGNS[kind]} "] * (len(flat) - 1), ""])
+
+
+def let(definitions: Sequence[Node], body: Node) -> Node:
+    glue = ("LET ", *["\n    "] * (len(definitions) - 1), "\nIN  ", "")
+    return Node("let", "", (*definitions, body), glue)

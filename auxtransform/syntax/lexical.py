@@ -1,0 +1,128 @@
+"""What must happen to text before the grammar sees it.
+
+The grammar takes PlusCal in comments seriously and crashes on very deep lists, so comments are
+blanked and nesting is measured first. Blanking keeps every offset.
+"""
+
+import re
+
+from auxtransform import limits
+from auxtransform.diagnostics import InputError
+from auxtransform.syntax.source import Source
+
+KEYWORDS = frozenset(
+    """ACTION ASSUME ASSUMPTION AXIOM BY CASE CHOOSE CONSTANT CONSTANTS COROLLARY DEF DEFINE DEFS
+    DOMAIN ELSE ENABLED EXCEPT EXTENDS HAVE HIDE IF IN INSTANCE LAMBDA LEMMA LET LOCAL MODULE NEW
+    OBVIOUS OMITTED ONLY OTHER PICK PROOF PROPOSITION PROVE QED RECURSIVE STATE SUBSET SUFFICES
+    TAKE TEMPORAL THEN THEOREM UNCHANGED UNION USE VARIABLE VARIABLES WITH WITNESS""".split()  # noqa: SIM905
+)
+RESERVED = KEYWORDS | {"TRUE", "FALSE", "BOOLEAN", "STRING"}
+
+_IDENTIFIER = re.compile(r"[0-9_]*[A-Za-z][A-Za-z0-9_]*")
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_HEADER = r"(?<!-)-{4,}[ \n]*MODULE\b"
+_OUTSIDE_COMMENTS = re.compile(rf"{_STRING}|\\\*.*|\(\*|/\\|={{4,}}|{_HEADER}")
+_INSIDE_COMMENTS = re.compile(r"\(\*|\*\)")
+_TOKEN = re.compile(rf"{_STRING}|/\\|\\/|<[\d+]+>|<<|>>|\[\]|\]_|\\?\w+|\S")
+_JUNCTIONS = ("/\\", "\\/", "∧", "∨")
+
+
+def is_identifier(name: str) -> bool:
+    return (
+        _IDENTIFIER.fullmatch(name) is not None
+        and name not in RESERVED
+        and not name.startswith(("WF_", "SF_"))
+    )
+
+
+def _blank(text: str) -> str:
+    return "\n".join(" " * len(line) for line in text.split("\n"))
+
+
+def _end_of_block_comment(source: Source, start: int) -> int:
+    depth = 0
+    for mark in _INSIDE_COMMENTS.finditer(source.laid_out, start):
+        depth += 1 if mark[0] == "(*" else -1
+        if depth == 0:
+            return mark.end()
+    raise InputError("this comment is never closed", source.place(start), "End it with *).")
+
+
+def without_comments(source: Source, *, is_module: bool) -> str:
+    """The laid-out text with comments blanked, and with them the text around a module."""
+    text, position, open_modules = source.laid_out, 0, 0
+    if is_module:
+        header = re.search(_HEADER, text)
+        if header is None:
+            raise InputError(
+                "there is no TLA+ module in this file",
+                source.place(),
+                "A module begins with a line like ---- MODULE Name ----.",
+            )
+        position = header.start()
+    pieces = [_blank(text[:position])]
+    while mark := _OUTSIDE_COMMENTS.search(text, position):
+        token, end = mark[0], mark.end()
+        if token == "(*":
+            end = _end_of_block_comment(source, mark.start())
+        found = text[mark.start() : end]
+        is_comment = token.startswith(("(*", "\\*"))
+        pieces += [text[position : mark.start()], _blank(found) if is_comment else found]
+        position = end
+        open_modules += (token[0] == "-") - (token[0] == "=")
+        if is_module and open_modules == 0:
+            return "".join(pieces)
+    if is_module:
+        raise InputError(
+            "the module has no last line", source.place(len(text.rstrip())), "End it with ====."
+        )
+    return "".join(pieces) + text[position:]
+
+
+def _ends_operand(token: str) -> bool:
+    if token in (")", "]", "}", ">>", "'", "⟩", "〉", "@"):
+        return True
+    return token[0] == '"' or ((token[0].isalnum() or token[0] == "_") and token not in KEYWORDS)
+
+
+def check_nesting(source: Source, text: str) -> None:
+    """Refuses text on which the grammar's scanner would run out of room, or take too long."""
+    lists: list[tuple[int, int]] = []  # each open list's column and bracket depth
+    proof_levels: set[str] = set()
+    brackets, relative_levels, previous, line_start = 0, 0, "==", 0
+    for line in text.split("\n"):
+        for match in _TOKEN.finditer(line):
+            token, column = match[0], match.start()
+            continues = False
+            while lists and (column <= lists[-1][0] or brackets < lists[-1][1]):
+                continues = lists.pop()[0] == column
+            if token in _JUNCTIONS:
+                if continues or not _ends_operand(previous):
+                    lists.append((column, brackets))
+            elif token in ("(", "[", "{", "<<"):
+                brackets += 1
+            elif token in (")", "]", "]_", "}", ">>"):
+                brackets -= 1
+            elif token == "<+>":
+                relative_levels += 1
+            elif token == "QED":
+                relative_levels = max(0, relative_levels - 1)
+            elif token[0] == "<":
+                proof_levels.add(token)
+            else:
+                previous = token
+                continue
+            previous = token
+            if len(lists) + len(proof_levels) + relative_levels > limits.NESTED_LISTS:
+                raise too_deep(source, line_start + column, "lists or proofs", limits.NESTED_LISTS)
+            if brackets > limits.EXPRESSION_DEPTH:
+                raise too_deep(source, line_start + column, "brackets", limits.EXPRESSION_DEPTH)
+        line_start += len(line) + 1
+
+
+def too_deep(source: Source, offset: int, what: str, limit: int) -> InputError:
+    return InputError(
+        f"{what} are nested more than {limit} deep",
+        source.place(offset),
+        "Move inner parts into definitions of their own.",
+    )

@@ -1,0 +1,132 @@
+"""Trees to text. Bound identifiers get their names here, so that none can clash."""
+
+from collections.abc import Callable, Container, Sequence
+
+from auxtransform.syntax import lexical
+from auxtransform.syntax.source import width
+from auxtransform.syntax.tree import Node, Symbol
+
+# How to write a module-level symbol: for each part of L(x)!Op(y), its name and argument count.
+Spelling = tuple[tuple[str, int], ...]
+
+
+def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
+    name, number = wanted, 1
+    separator = "_" if wanted[-1].isdigit() else ""
+    while is_taken(name) or not lexical.is_identifier(name):
+        number += 1
+        name = f"{wanted}{separator}{number}"
+    return name
+
+
+class Printer:
+    """Writes text piece by piece. `extents` lists where each compound node was put."""
+
+    def __init__(self, spell: Callable[[Symbol], Spelling], declared: Container[str]) -> None:
+        self._spell = spell
+        self._declared = declared
+        self._bound: dict[Symbol, str] = {}
+        self._bound_names: set[str] = set()
+        self._pieces: list[str] = []
+        self._offset = self._column = 0
+        self.extents: list[tuple[int, int]] = []
+        self.renamed = False
+
+    def text(self) -> str:
+        return "".join(self._pieces)
+
+    def write(self, text: str, margin: int = 0) -> None:
+        if "\n" in text:
+            text = text.replace("\n", "\n" + " " * margin)
+            self._column = -width(text[: text.rindex("\n") + 1])
+        size = width(text)
+        self._pieces.append(text)
+        self._offset += size
+        self._column += size
+
+    def definition(self, name: str, parameters: Sequence[Symbol], body: Node) -> None:
+        self._enter(parameters)
+        self.write(name)
+        if parameters:
+            declared = [
+                self._bound[p] + (f"({', '.join('_' * p.arity)})" if p.arity else "")
+                for p in parameters
+            ]
+            self.write(f"({', '.join(declared)})")
+        starts_far_right = self._column > 20 or body.kind in ("prefix", "name")
+        self.write(" ==\n  " if starts_far_right and body.size > 10 else " == ")
+        self.expression(body)
+        self._leave(parameters)
+
+    def expression(self, node: Node) -> None:
+        start, margin = self._offset, self._column
+        symbols = [b.symbol for b in node.binders() if b.symbol and b.symbol not in self._bound]
+        self._enter(symbols)
+        if node.symbol:
+            self._named(node, node.symbol, margin)
+        else:
+            self.write(node.text if node.kind in ("name", "binder") else "")
+            self._parts(node, margin)
+        self._leave(symbols)
+        if node.children and node.kind != "bound":
+            self.extents.append((start, self._offset))
+
+    def _parts(self, node: Node, margin: int) -> None:
+        self.write(node.glue[0], margin)
+        for child, glue in zip(node.children, node.glue[1:], strict=True):
+            self.expression(child)
+            self.write(glue, margin)
+
+    def _named(self, node: Node, symbol: Symbol, margin: int) -> None:
+        spelling = ((self._bound[symbol], 0),) if symbol in self._bound else self._spell(symbol)
+        name = spelling[0][0]
+        if len(spelling) == 1 and node.kind in ("name", "binder"):
+            self.write(name)
+            self._parts(node, margin)
+        elif len(spelling) == 1 and name == node.text:
+            self._parts(node, margin)
+        else:
+            self._qualified(spelling, node)
+
+    def _qualified(self, spelling: Spelling, node: Node) -> None:
+        """Writes L(x)!Op(y, z), which is also how an infix operator of an instance is applied."""
+        shared = sum(count for _, count in spelling[:-1])
+        operands = node.children[shared:]
+        nested = len(operands) - 1 if node.kind == "infix" else 1
+        for _ in range(nested):
+            remaining = node.children
+            for name, count in spelling[:-1]:
+                self.write(name)
+                self._arguments(remaining[:count], "(" if count else "")
+                self.write("!")
+                remaining = remaining[count:]
+            self.write(spelling[-1][0] + "(" * bool(operands))
+        first = len(operands) - nested + 1
+        self._arguments(operands[:first], "")
+        for operand in operands[first:]:
+            self._arguments([operand], ", ")
+
+    def _arguments(self, arguments: Sequence[Node], opening: str) -> None:
+        self.write(opening)
+        for index, argument in enumerate(arguments):
+            self.expression(argument)
+            self.write(", " if index + 1 < len(arguments) else ")")
+
+    def _enter(self, symbols: Sequence[Symbol]) -> None:
+        for symbol in symbols:
+            wanted = symbol.name if lexical.is_identifier(symbol.name) else "op"
+            name = unused_name(wanted, lambda n: n in self._declared or n in self._bound_names)
+            self.renamed |= name != symbol.name
+            self._bound[symbol] = name
+            self._bound_names.add(name)
+
+    def _leave(self, symbols: Sequence[Symbol]) -> None:
+        for symbol in symbols:
+            self._bound_names.remove(self._bound.pop(symbol))
+
+
+def describe(node: Node) -> str:
+    """An expression on one line, for messages and listings."""
+    printer = Printer(lambda symbol: ((symbol.name, 0),), ())
+    printer.expression(node)
+    return " ".join(line.strip() for line in printer.text().split("\n"))

@@ -1,0 +1,139 @@
+"""The one tree type for all TLA+ expressions."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from auxtransform.syntax.source import Span
+
+Kind = Literal[
+    "name",  # an identifier, with its arguments if it has any
+    "path",  # L!Op(x) or Inv!2, as parsed: one child for each part
+    "select",  # a subexpression, once resolved: the definition, then the other parts
+    "literal",
+    "infix",  # two or more operands of the same operator
+    "prefix",
+    "postfix",
+    "and",  # the text is BULLETS or INFIX
+    "or",
+    "paren",
+    "label",
+    "exists",
+    "forall",
+    "temporal_quantifier",
+    "choose",
+    "lambda",
+    "filter",  # {x \in S : P}
+    "map",  # {e : x \in S}
+    "function",  # [x \in S |-> e]
+    "bound",  # binders, then their set
+    "binder",  # an identifier where it is introduced
+    "let",  # definitions, then the body
+    "definition",  # in a LET: the name's binder, parameters or bounds, then the body
+    "recursive",  # in a LET
+    "instance",  # in a LET: as a definition, with "substitution" children for a body
+    "substitution",
+    "if",
+    "case",  # guard, value, guard, value, ..., and the OTHER value if there is one
+    "apply",  # f[x]
+    "field",  # r.name
+    "except",
+    "tuple",
+    "set",
+    "record",
+    "box",  # [A]_v
+    "angle",  # <<A>>_v
+    "fairness",
+    "other",
+]
+BULLETS, INFIX = "bullets", "infix"
+
+
+class Symbol:
+    """What a name stands for. Symbols are compared by identity, so no name can be captured."""
+
+    def __init__(self, name: str, arity: int = 0) -> None:
+        self.name = name
+        self.arity = arity
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
+
+
+class Node:
+    """An expression that remembers how it was written. Nodes are never changed.
+
+    `glue` is the text before, between and after the children. Indentation in it is relative to
+    the node's first column, so a node can be printed anywhere and its bullets stay aligned.
+    For a name or a binder, the identifier itself is not part of the glue.
+    """
+
+    __slots__ = ("children", "glue", "kind", "memo", "size", "span", "symbol", "text")
+
+    def __init__(
+        self,
+        kind: Kind,
+        text: str,
+        children: tuple["Node", ...],
+        glue: tuple[str, ...],
+        span: Span | None = None,
+        symbol: Symbol | None = None,
+    ) -> None:
+        self.kind = kind
+        self.text = text
+        self.children = children
+        self.glue = glue
+        self.span = span
+        self.symbol = symbol
+        self.memo: object = None  # lets the level analysis visit each node once
+        size = 1
+        for child in children:
+            size += child.size
+        self.size: int = size
+
+    def is_operator(self, text: str) -> bool:
+        return self.text == text and self.kind in ("infix", "prefix", "postfix")
+
+    def bare(self) -> "Node":
+        """Without parentheses, or a bullet that has no siblings."""
+        node = self
+        while node.kind in ("paren", "and", "or") and len(node.children) == 1:
+            node = node.children[0]
+        return node
+
+    def walk(self) -> Iterator["Node"]:
+        """This node and all below it, in the order of the text."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending += node.children[::-1]
+
+    def binders(self) -> list["Node"]:
+        """The identifiers that this node introduces for the rest of its children."""
+        if self.kind == "let":
+            return [d.children[0] for d in self.children[:-1] if d.kind != "recursive"]
+        if self.kind not in _BINDING:
+            return []
+        found: list[Node] = []
+        for child in self.children[self.kind in ("definition", "instance") :]:
+            if child.kind == "binder":
+                found.append(child)
+            elif child.kind == "bound":
+                found += child.children[:-1]
+        return found
+
+    def shape(self) -> str:
+        """The structure of parsed text, the same for every layout and spelling of it."""
+        junctions = ("and", "or")
+        return " ".join(
+            f"{n.kind}:{'' if n.kind in junctions else n.text}:{len(n.children)}"
+            for n in self.walk()
+        )
+
+
+_BINDING = frozenset(
+    [
+        *("exists", "forall", "temporal_quantifier", "choose", "lambda"),
+        *("filter", "map", "function", "definition", "instance"),
+    ]
+)

@@ -1,0 +1,1 @@
+"""Runs Java and TLC, and reads what they say. Nothing here knows how a model was made."""

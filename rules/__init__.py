@@ -1,0 +1,1 @@
+"""The rules and TLA+ modules that the tool ships. This file only makes them importable."""
