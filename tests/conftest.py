@@ -1,0 +1,24 @@
+import pytest
+
+from auxtransform.cli.main import run
+from helpers import Outcome
+
+
+@pytest.fixture(autouse=True)
+def here(tmp_path, monkeypatch):
+    """Every test works in an empty folder, and a crash is a failure rather than a diagnostic."""
+    folder = tmp_path / "work"
+    folder.mkdir()
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("AUXTRANSFORM_DEBUG", "1")
+    return folder
+
+
+@pytest.fixture
+def cli(capsys):
+    def invoke(*arguments):
+        capsys.readouterr()
+        code = run([str(argument) for argument in arguments])
+        return Outcome(code, *capsys.readouterr())
+
+    return invoke
