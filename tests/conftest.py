@@ -11,6 +11,8 @@ def here(tmp_path, monkeypatch):
     folder.mkdir()
     monkeypatch.chdir(folder)
     monkeypatch.setenv("AUXTRANSFORM_DEBUG", "1")
+    # Models here are so small that Java's start-up is most of the time.
+    monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
     return folder
 
 

@@ -32,13 +32,11 @@ _LEVEL_REMEDIES = {
 parsed = lru_cache(maxsize=4096)(parse_expression)
 
 
-def parameters_of(sub: Subaction, match: Match, stage: int) -> dict[str, Entry]:
+def parameters_of(match: Match) -> dict[str, Entry]:
     """The parameters of the selected action, under the names that the selector gives them."""
     stop, renames = match.stop, match.selector.renames
-    label = sub.label(stage)
-    found: dict[str, Entry] = {} if label is stop else {p.name: p for p in label.parameters}
     if not renames:
-        return found | {p.name: p for p in stop.parameters}
+        return {p.name: p for p in stop.parameters}
     shared = len(stop.definition.implicit) if stop.definition else 0
     if len(renames) not in (len(stop.parameters), len(stop.parameters) - shared):
         raise InputError(
@@ -48,7 +46,7 @@ def parameters_of(sub: Subaction, match: Match, stage: int) -> dict[str, Entry]:
         )
     kept = stop.parameters[: -len(renames)]
     renamed = zip(renames, stop.parameters[-len(renames) :], strict=True)
-    return found | {p.name: p for p in kept} | dict(renamed)
+    return {p.name: p for p in kept} | dict(renamed)
 
 
 def context_of(sub: Subaction, globals_: Mapping[str, Entry]) -> dict[str, Entry]:
@@ -125,7 +123,7 @@ class Checker:
 
     def _local_names(self, syntax: Node, sub: Subaction, match: Match) -> dict[str, Entry]:
         names = self._module.names
-        parameters, context = parameters_of(sub, match, max(self._stage, 0)), context_of(sub, names)
+        parameters, context = parameters_of(match), context_of(sub, names)
         readable = {variable.name for variable in self._added[: self._stage + 1]}
         later = {variable.name for variable in self._added[self._stage + 1 :]}
         for use in free_names(syntax):

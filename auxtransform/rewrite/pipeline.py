@@ -145,7 +145,7 @@ def _prepare(
     names, result = shared.module.names, []
 
     def reaching(use: Node, sub: Subaction, match: Match) -> list[Subaction]:
-        if use.text in context_of(sub, names) | parameters_of(sub, match, stage):
+        if use.text in context_of(sub, names) | parameters_of(match):
             return [sub]
         return targeter.open(sub, use.text, (use.span or match.selector).place, stage)
 

@@ -42,7 +42,7 @@ def replace_actions(
         old = _up_to(parts[0], match)
         new = _replacement(shared, old, match, texts[match.selector])
         changes.append((match.selector, old, new))
-        result += splitter.named_below(new)
+        result.append(new)
     shared.diagnostics.extend(matcher.review(subactions))
 
     next_state = specs.assemble(result, shared.module, "R")
@@ -59,7 +59,9 @@ def replace_actions(
             about = Condition("step", old.label().name, fails, [f"rewrite.{selector.as_key}"])
             shared.conditions.add(f"Rewrite{name}{identifier(about.action)}", claim, about)
         shared.conditions.state(source)
-    return rewritten
+    replaced = {id(new) for _, _, new in changes}
+    split = [splitter.named_below(sub) if id(sub) in replaced else [sub] for sub in result]
+    return rewritten._replace(subactions=tuple(sub for parts in split for sub in parts))
 
 
 def _refuse_overlap(match: Match, sub: Subaction, texts: dict[Selector, Source]) -> None:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from copy import copy
+from functools import lru_cache
 
 from auxtransform.diagnostics import InputError
 from auxtransform.rewrite.layer import Layer, Target
@@ -34,6 +35,7 @@ class Site:
         self._fleeting = [p for stop in stops for p in stop.parameters if _reads_state(p)]
         if side == "after" and not layer.is_last:
             self._saved += self._fleeting
+        self.is_bare = len(self._context) == 1  # whether ctxt is an identifier, not a tuple
         self.use: int | None = None
         self.is_first = True  # of the uses that share their added steps
         self.is_determined = True  # whether the variable tells the arguments
@@ -49,8 +51,8 @@ class Site:
         fields = {"id": build.string(self._target.name)}
         if self.use:
             fields["use"] = build.literal(str(self.use))
-        fields["ctxt"] = _packed(self._context)
-        return fields | ({"args": _packed(self._saved)} if self._saved else {})
+        fields["ctxt"] = build.call(self._context[0]) if self.is_bare else _tuple(self._context)
+        return fields | ({"args": _tuple(self._saved)} if self._saved else {})
 
     def countdown(self, value: Node) -> Node:
         return build.record({**self._fields(), "val": value})
@@ -76,7 +78,8 @@ class Site:
         frames: list[Frame] = []
         for field, symbols in (("ctxt", self._context), ("args", list(remembered.values()))):
             if symbols and self.is_determined:
-                bound = build.bound(symbols, build.set_([build.field(self._layer.variable, field)]))
+                value = build.set_([build.field(self._layer.variable, field)])
+                bound = build.bound(symbols, value, as_tuple=field == "args" or not self.is_bare)
                 shell = build.quantify("exists", [bound], build.TRUE)
                 frames.append(Branch(shell, 1, 0 if field == "ctxt" else _NEVER))
         if frames:
@@ -105,11 +108,14 @@ def sites_of(layer: Layer, targets: Mapping[int, tuple[Target, str]]) -> dict[in
         detail = index if not layer.is_last else sites[index].signature if side == "before" else 0
         groups.setdefault((target.name, (id(target.on), detail)), []).append(sites[index])
     total, seen = Counter(name for name, _ in groups), Counter[str]()
+    # TLC fails when it compares a tuple with a number, so uses with one id share one form.
+    in_tuples = {targets[index][0].name for index, site in sites.items() if not site.is_bare}
     for (name, _), group in groups.items():
         seen[name] += 1
         is_determined = len({site.signature for site in group}) == 1
         for site in group:
             site.use = seen[name] if total[name] > 1 else None
+            site.is_bare = name not in in_tuples
             site.is_first, site.is_determined = site is group[0], is_determined
     return sites
 
@@ -128,8 +134,7 @@ def without_primes(target: Target) -> Subaction:
             *leading, last = frame.shell.children
             if any(level(part) == Level.ACTION for part in leading):
                 moved += leading
-                enabled = build.prefix("ENABLED", build.junction("and", moved))
-                frame = Branch(Node("and", "", (enabled, last), ("", "", "")), 1, frame.stage)
+                frame = Branch(_if_enabled(tuple(moved), last), 1, frame.stage)
         elif isinstance(frame, Branch):
             arms = [frame.arm] if frame.shell.kind == "exists" else arms_of(frame.shell)
             tested = [] if frame.shell.kind == "or" else list(enumerate(frame.shell.children))
@@ -145,11 +150,15 @@ def without_primes(target: Target) -> Subaction:
     return Subaction(tuple(path), build.bullets("and", [*moved, sub.action])) if moved else sub
 
 
+@lru_cache(maxsize=256)  # subactions that share a guard then share its text too
+def _if_enabled(actions: tuple[Node, ...], then: Node) -> Node:
+    enabled = build.prefix("ENABLED", build.junction("and", actions))
+    return Node("and", "", (enabled, then), ("", "", ""))
+
+
 def _reads_state(parameter: Bound) -> bool:
     return level(build.call(parameter)) > Level.CONSTANT
 
 
-def _packed(symbols: Sequence[Bound]) -> Node:
-    return (
-        build.call(symbols[0]) if len(symbols) == 1 else build.tuple_([*map(build.call, symbols)])
-    )
+def _tuple(symbols: Sequence[Bound]) -> Node:
+    return build.tuple_([build.call(symbol) for symbol in symbols])

@@ -64,7 +64,7 @@ def add_stuttering(layer: Layer) -> Spec:
     top = _instantiate(layer)
     new = layer.start(new, start=top)
     in_place: list[Subaction] = []
-    outside: list[Subaction] = []
+    outside: dict[str, list[Subaction]] = {"before": [], "after": []}
     for index, target in enumerate(targets):
         sub, countdown = target.sub, countdowns.get(index)
         if countdown is None:
@@ -75,9 +75,9 @@ def add_stuttering(layer: Layer) -> Spec:
         if added and added.path is sub.path:
             in_place.append(added)
         elif added:
-            outside.append(added)
+            outside[countdown.side].append(added)
         in_place.append(step)
-    return layer.finish(new, in_place + outside)
+    return layer.finish(new, in_place + outside["before"] + outside["after"])
 
 
 def _require(layer: Layer, countdowns: list[tuple[Target, _Countdown]]) -> None:

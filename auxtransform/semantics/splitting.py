@@ -79,6 +79,8 @@ class Splitter:
         assert definition
         # With an action or an operator for an argument, a definition is only a wrapper.
         is_wrapper = len(stop.parameters) < definition.arity
+        if not is_wrapper and any(earlier.name == stop.name for earlier in named.stops[:-1]):
+            return None  # the original action, inside its own replacement
         may_split = is_wrapper or unfolder.mentions_inside(definition)
         if may_split and not definition.stands_for and not unfolder.obstacle(named):
             found = self._explore(unfolder.enter(named), unnamed=is_wrapper)

@@ -180,9 +180,8 @@ def quantify(kind: Literal["exists", "forall"], bounds: Sequence[Node], body: No
     return Node(kind, "", (*bounds, body), (*list_glue(sign, len(bounds), colon), ""))
 
 
-def bound(symbols: Sequence[Symbol], within: Node) -> Node:
-    """`x \\in S`, or `<<x, y>> \\in S` for several."""
-    opening, closing = ("<<", ">>") if len(symbols) > 1 else ("", "")
+def bound(symbols: Sequence[Symbol], within: Node, *, as_tuple: bool) -> Node:
+    opening, closing = ("<<", ">>") if as_tuple else ("", "")
     glue = (*list_glue(opening, len(symbols), closing + " \\in "), "")
     return compose("bound", "", [*map(binder, symbols), within], glue)
 
