@@ -56,18 +56,23 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
     _refuse_used_names(texts, subject, plan)
 
     search = _search_path(subject, folder)
+    model_files = [subject.model_path] if subject.model_path else []
     entries = [model.entry for model in models]
     used = {n: text for n, text in libraries.texts.items() if n in layout.instantiated}
     record = _manifest(plan, subject, transformed, layout)._replace(
         search=[relative_path(place, folder) for place in search],
         models=entries,
+        carried={
+            relative_path(path, folder): manifest.digest(str(subject.config))
+            for path in model_files
+        },
         libraries=list(used),
         inconclusive=writer.reductions.inconclusive,
     )
     texts[f"{name}.tla"] += str(record)
     stamped = {file: manifest.stamped(text, name) for file, text in texts.items()}
     stamped |= {f"{library}.tla": text for library, text in used.items()}
-    inputs = [*subject.workspace.paths.values(), *filter(None, [subject.model_path])]
+    inputs = [*subject.workspace.paths.values(), *model_files]
     inputs += [word for word in command if isinstance(word, Path)]
     return Generation(
         files.FileSet(folder, name, stamped, inputs),
@@ -155,6 +160,11 @@ def _manifest(plan: Plan, subject: Subject, done: Transformed, layout: Layout) -
     for definition in dict.fromkeys([*done.copied, *layout.copies]):
         if definition.origin and definition.key[1] not in copied.setdefault(definition.module, []):
             copied[definition.module].append(definition.key[1])
+    for module in subject.workspace.modules.values():  # instances on the way lend substitutions
+        if any(other.name in copied for other in subject.workspace.reached_from(module)[1:]) and (
+            module in subject.workspace.reached_from(subject.base)
+        ):
+            copied.setdefault(module.name, [])
     written = [item.definition for item in done.module.items if isinstance(item, Define)]
     return Manifest(
         spec=done.result.whole.text,
@@ -175,6 +185,7 @@ def _manifest(plan: Plan, subject: Subject, done: Transformed, layout: Layout) -
         },
         copied=copied,
         copied_digest=manifest.digest_of(copied, subject.workspace.modules.values()),
+        carried={},
         libraries=[],
         inconclusive="",
     )

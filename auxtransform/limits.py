@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from auxtransform.diagnostics import InputError
 
 FILE_BYTES = 2_000_000
+LINE_LENGTH = 100_000  # the grammar's time grows with the square of this
 NESTED_LISTS = 150  # the grammar's scanner crashes the process somewhere past 260
 EXPRESSION_DEPTH = 400
 DEFINITIONS_ON_THE_WAY = 200
-SUBACTIONS = 10_000
+ALTERNATIVES = 10_000
 EXPANDED_NODES = 300_000
 INSTANCES = 2_000
 GRAPH_STATES = 500_000

@@ -17,8 +17,8 @@ CONSTANTS Pi, Dom, DomPrime
 IdFcn(S) == [d \in S |-> d]
 EmptyFcn == << >>
 
-LOCAL Image(f) == {f[d] : d \in DOMAIN f}
-LOCAL IsInjective(f) == Cardinality(Image(f)) = Cardinality(DOMAIN f)
+LOCAL ImageOfFcn(f) == {f[d] : d \in DOMAIN f}
+LOCAL IsInjective(f) == Cardinality(ImageOfFcn(f)) = Cardinality(DOMAIN f)
 
 PartialInjections(U, V) ==
   UNION {{f \in [D -> V] : IsInjective(f)} : D \in SUBSET U}
@@ -28,13 +28,18 @@ PartialInjections(U, V) ==
 \* Every function on DomPrime that agrees with `kept'.
 LOCAL Completions(kept) == {kept @@ f : f \in [DomPrime \ DOMAIN kept -> Pi]}
 
+\* The entries that are kept, as pairs of the new place and the value.
+LOCAL KeptEntries(p, DomInj, PredDom) ==
+  {<<DomInj[d], p[d]>> : d \in DOMAIN DomInj \ PredDom}
+
+LOCAL FcnOfPairs(pairs) ==
+  [e \in {m[1] : m \in pairs} |-> (CHOOSE m \in pairs : m[1] = e)[2]]
+
 NewPSet(p, DomInj, PredDom) ==
-  LET moves == {<<DomInj[d], p[d]>> : d \in DOMAIN DomInj \ PredDom}
-      kept  == [e \in {m[1] : m \in moves} |-> (CHOOSE m \in moves : m[1] = e)[2]]
-  IN  IF /\ Cardinality(moves) = Cardinality(DOMAIN kept)
-         /\ Image(kept) \subseteq Pi
-      THEN Completions(kept)
-      ELSE {}
+  UNION {IF /\ Cardinality({m[1] : m \in pairs}) = Cardinality(pairs)
+            /\ \A m \in pairs : m[2] \in Pi
+         THEN Completions(FcnOfPairs(pairs))
+         ELSE {} : pairs \in {KeptEntries(p, DomInj, PredDom)}}
 
 \* NewPSet(p, IdFcn(Dom \cap DomPrime), PredDom), for p in [Dom -> Pi].
 NewPSetInPlace(p, PredDom) ==
@@ -61,15 +66,15 @@ ProphAction(A, p, pPrime, DomInj, PredDom, Pred(_)) ==
 ExistsGoodProphecy(Pred(_)) == \E q \in [Dom -> Pi] : Pred(q)
 
 \* A function on Dom that agrees with f, and is constant elsewhere.
-LOCAL Padded(f) == f @@ [d \in Dom |-> CHOOSE v \in Pi : TRUE]
+LOCAL PaddedToDom(f) == f @@ [d \in Dom |-> CHOOSE v \in Pi : TRUE]
 
 \* ExistsGoodProphecy(Pred), given IsPredDom(PredDom, Pred) and Pi # {}.
 ExistsGoodProphecyOn(PredDom, Pred(_)) ==
-  \E f \in [PredDom -> Pi] : Pred(Padded(f))
+  \E f \in [PredDom -> Pi] : Pred(PaddedToDom(f))
 
 IsDomInj(DomInj) ==
   /\ DOMAIN DomInj \subseteq Dom
-  /\ Image(DomInj) \subseteq DomPrime
+  /\ ImageOfFcn(DomInj) \subseteq DomPrime
   /\ IsInjective(DomInj)
 
 IsPredDom(PredDom, Pred(_)) ==

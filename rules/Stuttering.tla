@@ -10,16 +10,19 @@ LOCAL INSTANCE FiniteSets
 
 VARIABLES s, vars
 
-top == [top |-> "top"]
+\* TLC mistakes a definition for any variable of the same name, so the
+\* operators that generated modules use avoid likely names, `top' included.
+StutterTop == [top |-> "top"]
+top == StutterTop
 
 \* Whether steps are being added to the action of that name.
-StutteringFor(actionId) == s # top /\ s.id = actionId
+StutteringFor(actionId) == s # StutterTop /\ s.id = actionId
 
 \* The value of s one step further down.
 DecrStutter(decr(_)) == [s EXCEPT !.val = decr(s.val)]
 
 \* A value for s, unless no step is left to count.
-TopIfBottom(countdown, bot) == IF countdown.val = bot THEN top ELSE countdown
+TopIfBottom(next, bot) == IF next.val = bot THEN StutterTop ELSE next
 -----------------------------------------------------------------------------
 (* The paper's operators.  Under a quantifier or a guard that A falsifies, *)
 (* the steps that PostStutter and MayPostStutter add are never enabled and *)
@@ -69,12 +72,13 @@ StutterConstantCondition(Sigma, bot, decr(_)) ==
 \* Whether at most n steps lead from start to bot.  Halving n keeps TLC's
 \* stack shallow, and singleton sets make it evaluate each value once.
 ReachesBottomWithin(n, start, bot, decr(_)) ==
-  LET RECURSIVE After(_, _)
-      After(k, v) ==
+  LET RECURSIVE AfterSteps(_, _)
+      AfterSteps(k, v) ==
         IF k = 0 \/ v = bot THEN {v}
         ELSE IF k = 1 THEN {decr(v)}
-        ELSE UNION {After(k - k \div 2, w) : w \in After(k \div 2, v)}
-  IN  After(n, start) = {bot}
+        ELSE UNION {AfterSteps(k - k \div 2, w) :
+                      w \in AfterSteps(k \div 2, v)}
+  IN  AfterSteps(n, start) = {bot}
 
 \* Equal to StutterConstantCondition for a finite Sigma, whatever Nat is.
 AltStutterConstantCondition(Sigma, bot, decr(_)) ==

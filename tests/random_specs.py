@@ -10,6 +10,9 @@ VARIABLES = ("x", "y", "q")
 BOUND_NAMES = ("i", "j", "k", "h", "p", "s", "v", "top", "Pi", "d", "f", "h2", "t")
 NAMES_TO_TAKE = ("InitH", "NextP", "varsS", "Dom", "IdFcn", "SpecH", "NoStutter", "Len", "A1H")
 
+SHAPES = ["or", "exists"] * 3
+SHAPES += ["call", "guard", "if", "case", "let", "tuple", "wrap", "around", "part"]
+
 PART = r"""---- MODULE Part ----
 LOCAL INSTANCE Naturals
 CONSTANT Top
@@ -106,7 +109,8 @@ class RandomSpec:
 
         name, guard = self.fresh(scope), self.guard(scope)
         shape = self.pick(
-            *["or", "exists"] * 3, *"call guard if case let tuple wrap around part".split()
+            *["or", "exists"] * 3,
+            *["call", "guard", "if", "case", "let", "tuple", "wrap", "around", "part"],
         )
         if shape == "or":
             return self.junction("\\/", [inner() for _ in range(self.pick(2, 2, 3))])

@@ -6,6 +6,7 @@ from auxtransform.tlc.graphs import Graph
 from auxtransform.tlc.output import RawStep
 from auxtransform.tlc.values import canonical
 
+_TOP = '[top |-> "top"]'
 _ADDED = "#b45309"
 _PREAMBLE = f"""digraph states {{
   graph [fontname=Helvetica, fontsize=11, style="rounded,filled", color="#94a3b8", \
@@ -20,7 +21,8 @@ def _escaped(text: str) -> str:
 
 
 def _label(state: dict[str, str], names: list[str]) -> str:
-    return "".join(f"{_escaped(f'{name} = {state[name]}')}\\l" for name in names)
+    lines = (f"{name} = {'top' if state[name] == _TOP else state[name]}" for name in names)
+    return "".join(_escaped(line) + "\\l" for line in lines)
 
 
 def draw(graph: Graph, target: Target) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from textwrap import shorten
 
 from auxtransform.checking.results import Result, Step
 from auxtransform.checking.target import Target
@@ -15,10 +16,15 @@ from auxtransform.tlc.values import canonical
 def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
     what = run.what
     if run.verdict == "violation":
-        what = _failed_condition(target, what) or what
-        what += f" The behaviour runs as shown, {run.output.ending}." * bool(run.output.ending)
+        what = _failed_condition(target, what) or _with_formula(target, what)
+        what += f"\nThe behaviour runs as shown, {run.output.ending}." * bool(run.output.ending)
     elif run.verdict == "error":
         what += _about_unicode(target, what)
+        if entry.purpose == "conditions" and "Attempted to check equality" in what:
+            what += (
+                "\nConditions test each action against every step, so TLC must be able to compare "
+                "all values of a variable. Use model values for those of another type."
+            )
     elif run.verdict == "pass" and entry.purpose == "conditions":
         what = "checked on this model, not proved"
     trace = steps(target, [(action_name(target, raw), raw.state) for raw in run.output.trace])
@@ -50,14 +56,23 @@ def action_name(target: Target, step: RawStep) -> str:
 
 
 def _words_at(target: Target, position: Position | None) -> list[str]:
+    return re.findall(r"\w+", _text_at(target, position))
+
+
+def _text_at(target: Target, position: Position | None) -> str:
     module = position and target.workspace.modules.get(position.module)
     if not module or not position:
-        return []
+        return ""
     lines = module.source.laid_out.split("\n")[position.first_line - 1 : position.last_line]
     if lines:
         lines[-1] = lines[-1][: position.last_column]
         lines[0] = lines[0][position.first_column - 1 :]
-    return re.findall(r"\w+", "\n".join(lines))
+    return " ".join(" ".join(lines).split())
+
+
+def _with_formula(target: Target, what: str) -> str:
+    text = _text_at(target, position_in(what))
+    return f"{what} That is: {shorten(text, 100, placeholder=' ...')}" if text else what
 
 
 def _failed_condition(target: Target, what: str) -> str | None:

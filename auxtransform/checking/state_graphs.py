@@ -7,7 +7,7 @@ from auxtransform.checking.reporting import steps
 from auxtransform.checking.results import Result
 from auxtransform.checking.target import Target
 from auxtransform.diagnostics import NoVerdictError
-from auxtransform.semantics import terms
+from auxtransform.semantics import namesakes, terms
 from auxtransform.semantics.levels import facts
 from auxtransform.syntax.printer import unused_name
 from auxtransform.tlc import behaviours
@@ -61,6 +61,7 @@ def dump(runner: Runner, job: Job, limit: int, watch: Watcher, *, labels: bool =
 def check_equivalence(runner: Runner, target: Target, limit: int, watch: Watcher) -> Result:
     start = time.monotonic()
     _refuse_uneven_constraints(target)
+    _refuse_namesakes(target)
     augmented = dump(runner, whole_spec(target), limit, watch)
     original = dump(runner, _original(target), limit, watch)
     visible = [name for name in original.variables if name not in target.added]
@@ -85,6 +86,14 @@ def _refuse_uneven_constraints(target: Target) -> None:
                 f"the constraint {name} reads {min(read)}, so it cannot cut the original and "
                 "the result alike; bound the original's variables instead"
             )
+
+
+def _refuse_namesakes(target: Target) -> None:
+    """The original runs beside the added variables, where TLC must still read it rightly."""
+    if suspects := namesakes.may_be_mistaken(target.workspace.modules.values(), target.added):
+        parts = [target.resolve(text) for text in target.manifest.original.values()]
+        for name, _ in namesakes.mistaken(parts, suspects, lambda _: False):
+            raise NoVerdictError(f"TLC would mistake a definition of {name} for the variable")
 
 
 def _original(target: Target) -> Job:

@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
+from auxtransform.checking import staleness
 from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.emit import manifest
 from auxtransform.emit.manifest import ModelEntry
-from auxtransform.semantics.scopes import Scopes
+from auxtransform.semantics.scopes import Scope, Scopes
 from auxtransform.semantics.subject import apply_assignments
 from auxtransform.semantics.symbols import Definition
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import source
 from auxtransform.syntax.config import parse_config
+from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.modules import Declaration
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
@@ -64,7 +66,9 @@ class Target:
             )
         for name, path in self.workspace.paths.items():
             shutil.copyfile(path, scratch / f"{name}.tla")
-        self.inconclusive = self._staleness() or record.inconclusive
+        self.inconclusive = (
+            staleness.review(self.module, self.workspace, self.diagnostics) or record.inconclusive
+        )
 
     def _cut(self, entry: ModelEntry) -> str:
         """The conditions are checked on the edited text, not on their generated copy."""
@@ -75,17 +79,6 @@ class Target:
         head, keyword, rest = text.partition("MODULE")
         return head + keyword + rest.replace(self.module.name, entry.cut or "", 1)
 
-    def _staleness(self) -> str:
-        digest = manifest.digest_of(self.manifest.copied, self.workspace.modules.values())
-        if digest == self.manifest.copied_digest:
-            return ""
-        message = (
-            f"the spec's actions or variables have changed since {self.module.name} was generated"
-        )
-        remedy = "Regenerate it, with the command in its header."
-        self.diagnostics.append(Diagnostic("warning", message, self.module.source.place(), remedy))
-        return "" if self.is_edited else message  # the user may have carried the change over
-
     @cached_property
     def aliases(self) -> dict[str, str]:
         """The user's name for each generated action."""
@@ -94,10 +87,20 @@ class Target:
             n: names[0] for m in modules for n, names in manifest.aliases_in(m).items() if names
         }
 
+    @cached_property
+    def _main_scope(self) -> tuple[Scopes, Scope]:
+        scopes = Scopes(self.workspace)
+        scope = scopes.top.scope(self.workspace.modules[self.main.name])
+        apply_assignments(scopes, scope, self.jobs[self.main].config.assignments)
+        return scopes, scope
+
+    def resolve(self, text: str) -> Node:
+        scopes, scope = self._main_scope
+        syntax = parse_expression(Source(self.module.source.name, text))
+        return scopes.top.resolver(scope.visible).expression(syntax)
+
     def formulas(self, *keywords: str) -> dict[str, Node]:
         """What the main model names under those keywords."""
-        scopes, config = Scopes(self.workspace), self.jobs[self.main].config
-        scope = scopes.top.scope(self.workspace.modules[self.main.name])
-        apply_assignments(scopes, scope, config.assignments)
-        found = {n: scope.visible.get(n) for keyword in keywords for n in config.names(keyword)}
+        config, names = self.jobs[self.main].config, self._main_scope[1].visible
+        found = {name: names.get(name) for keyword in keywords for name in config.names(keyword)}
         return {name: entry() for name, entry in found.items() if isinstance(entry, Definition)}

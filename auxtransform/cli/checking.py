@@ -39,7 +39,7 @@ def _thread_count(_context: click.Context, _option: click.Parameter, value: str)
     "--max-states",
     type=click.IntRange(1),
     metavar="N",
-    help=f"Instead of {limits.GRAPH_STATES:,} for --equivalence, {limits.PICTURE_STATES} for --graph.",
+    help=f"Default: {limits.GRAPH_STATES:,} to compare, {limits.PICTURE_STATES} to draw.",
 )
 @flag("--force", "Let --graph replace a file that this tool did not write.")
 @click.option(
@@ -100,6 +100,7 @@ def worker(server: str, timeout: float, jar: Path | None, java: Path | None, as_
     warning = Diagnostic("warning", message, None, "Use a trusted network.")
     output.show([] if as_json else [warning])
     tools, port = discovery.find_tools(java, jar), int(parts[2] or _PORT)
+    output.end_tidily_on_signals()
     distributed.work(tools, parts[1], port, timeout, lambda line: click.echo(line, err=True))
     output.emit(as_json, {"ok": True}, [warning] if as_json else [])
     return output.DONE
@@ -137,6 +138,3 @@ def doctor(jar: Path | None, java: Path | None, as_json: bool) -> int:
         lines.append("      This one is old.")
     output.emit(as_json, {"ok": is_ready, **data}, diagnostics, "".join(f"{x}\n" for x in lines))
     return output.DONE if is_ready else output.NO_VERDICT
-
-
-COMMANDS = (check, worker, doctor)

@@ -115,9 +115,6 @@ def apply(**values: Any) -> int:
     return _generate(plan, command, values)
 
 
-COMMANDS = (add_history, add_prophecy, add_stuttering, apply)
-
-
 def _add(kind: str, values: Values) -> int:
     from auxtransform.cli.option_plans import OptionPlan
 
@@ -154,6 +151,7 @@ def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> in
     if values["diff"] or values["verify"]:
         return _compare(result, data, values)
 
+    output.end_tidily_on_signals()
     data["removed"] = [shown(path) for path in files.write(force=values["force"])]
     if beyond := [shown(place) for place in result.search if place not in values["libraries"]]:
         message = f"to run TLC by hand, give Java -DTLA-Library={os.pathsep.join(beyond)}"

@@ -133,6 +133,3 @@ def schema(as_json: bool) -> int:
     """
     sys.stdout.write(_schema_text())
     return output.DONE
-
-
-COMMANDS = (actions, init, schema)

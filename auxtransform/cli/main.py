@@ -1,21 +1,46 @@
 """The entry point: every way a command can end becomes an exit code and a diagnostic."""
 
+import gc
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from itertools import pairwise
 from typing import NoReturn
 
 import click
 
 from auxtransform import limits
-from auxtransform.cli import checking, generating, inspecting, output
+from auxtransform.cli import output
 from auxtransform.diagnostics import Error, InputError, InternalError, NoVerdictError
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+_HOMES = {
+    **dict.fromkeys(("add-history", "add-prophecy", "add-stuttering", "apply"), "generating"),
+    **dict.fromkeys(("actions", "init", "schema"), "inspecting"),
+    **dict.fromkeys(("check", "worker", "doctor"), "checking"),
+}
+
+
+class _Commands(click.Group):
+    """Imports only the command that is run, since editors call this on a keystroke."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_HOMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _HOMES:
+            return None
+        home = import_module(f"auxtransform.cli.{_HOMES[cmd_name]}")
+        command: click.Command = getattr(home, cmd_name.replace("-", "_"))
+        return command
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(package_name="auxtransform")
 def auxtransform() -> None:
     """Add history, prophecy and stuttering variables to TLA+ specifications.
@@ -28,10 +53,6 @@ def auxtransform() -> None:
     Exit codes: 0 done; 1 a violation, or files out of date; 2 bad input; 3 no verdict.
     Completion: eval "$(_AUXTRANSFORM_COMPLETE=bash_source auxtransform)"
     """
-
-
-for _command in (*generating.COMMANDS, *checking.COMMANDS, *inspecting.COMMANDS):
-    auxtransform.add_command(_command)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -59,11 +80,11 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
+    gc.set_threshold(200_000)  # trees live until the end, so frequent collections only cost time
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Editors read pipes as UTF-8, whatever the locale says.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    for name in ("SIGTERM", "SIGHUP"):  # so that TLC and scratch files are cleaned up
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
-    sys.exit(run(sys.argv[1:]))
+    code = run(sys.argv[1:])
+    gc.freeze()  # nor need they be collected at the end
+    sys.exit(code)

@@ -18,6 +18,15 @@ def is_colourful(stream: TextIO) -> bool:
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
+def end_tidily_on_signals() -> None:
+    """Treats being terminated like Ctrl-C, so that Java and scratch files are cleaned up."""
+    import signal
+
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+
+
 def show(diagnostics: Iterable[Diagnostic]) -> None:
     for diagnostic in diagnostics:
         text, word = str(diagnostic), f" {diagnostic.severity}:"

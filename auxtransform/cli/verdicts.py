@@ -75,6 +75,7 @@ def check_and_report(
     data: dict[str, Any],
     earlier: Sequence[Diagnostic],
 ) -> int:
+    output.end_tidily_on_signals()
     live = _Live(speaks=not as_json)
     try:
         with live.display:

@@ -48,7 +48,8 @@ class Assigner:
             raise InputError(
                 f"there is no constant or definition {name.text}",
                 name.place(),
-                did_you_mean(name.text, self._module.inherited) + "Check the spelling.",
+                did_you_mean(name.text, self._subject.root_scope.visible)
+                + "For a definition of an instance, give its name without the instance's.",
             )
         if isinstance(known, Global) and (is_visible or known in inside):
             self._config.assign(self._assignment(name.text, known.arity, value))
@@ -142,6 +143,11 @@ class Assigner:
                 self._assume(Assignment(name, "=", name))
         elif twin and self._means_the_same(definition):
             self._config.assign(twin._replace(module=definition.module))
+            if not drafting.is_unbounded_choice(definition):
+                message = (
+                    f"{name} means the same in {definition.module}, so it is replaced there too"
+                )
+                self._subject.diagnostics.append(Diagnostic("note", message))
         elif drafting.is_unbounded_choice(definition):
             self._assume(Assignment(name, "=", name, definition.module))
 
@@ -156,8 +162,16 @@ class Assigner:
             abstract.name.startswith(refinement.formula.text.partition("!")[0] + "!")
             and not refinement.changes_constants
             and level(abstract.body) == Level.CONSTANT
-            and ours.origin.text.body.shape() == abstract.origin.text.body.shape()
+            and _meaning(ours) == _meaning(abstract)
         )
+
+
+def _meaning(definition: Definition) -> list[tuple[str, str, int]]:
+    """The definition and all that it uses, whichever instance it is seen through."""
+    return [
+        (node.kind, getattr(node.symbol, "key", ("", node.text))[1], len(node.children))
+        for node in terms.reach([definition.body], as_written=True)
+    ]
 
 
 _DEFINED_IN = {"Nat": "Naturals", "Int": "Integers"}

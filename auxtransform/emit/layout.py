@@ -59,12 +59,12 @@ class Layout:
         head = self._head(self._module.name, heading)
         text = f"{head}{self._printer.text()}{'=' * LINE}\n"
         try:
-            found = Parsed(Source(f"{self._module.name}.tla", text), is_module=True).extents()
+            parsed = Parsed(Source(f"{self._module.name}.tla", text), is_module=True)
         except InputError as error:
             raise InternalError(f"the generated module does not parse:\n{error}") from None
         shift = width(head)
         for start, end in self._printer.extents:
-            if (start + shift, end + shift) not in found:
+            if not parsed.has_node(start + shift, end + shift):
                 meant = self._printer.text()[start:end][:200]
                 raise InternalError(f"this generated text would be read differently:\n{meant}")
         return text

@@ -11,7 +11,7 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from auxtransform.diagnostics import InputError
-from auxtransform.syntax.modules import Declaration, DefinitionText, ModuleText
+from auxtransform.syntax.modules import Declaration, DefinitionText, InstanceText, ModuleText
 from auxtransform.syntax.source import Source
 
 FORMAT = 1
@@ -26,18 +26,18 @@ class Stamp(NamedTuple):
     is_intact: bool
 
 
-def _digest(text: str) -> str:
+def digest(text: str) -> str:
     return sha256(text.encode("utf-8", "replace")).hexdigest()[:16]
 
 
 def stamped(text: str, owner: str, comment: str = "\\*") -> str:
-    return f"{text}{comment} auxtransform stamp: {owner} {_digest(text)}\n"
+    return f"{text}{comment} auxtransform stamp: {owner} {digest(text)}\n"
 
 
 def stamp_of(text: str) -> Stamp | None:
     found = _STAMP.search(text)
     return found and Stamp(
-        found[1], found[2] == _digest(text[: found.start()] + text[found.end() :])
+        found[1], found[2] == digest(text[: found.start()] + text[found.end() :])
     )
 
 
@@ -58,6 +58,7 @@ class Manifest(NamedTuple):
     actions: dict[str, list[str]]  # the user's actions that each definition stands for
     copied: dict[str, list[str]]  # by module, the definitions that were taken apart
     copied_digest: str
+    carried: dict[str, str]  # the user's model, relative to the file, and its digest
     libraries: list[str]
     inconclusive: str  # why a pass of the main model would prove nothing
 
@@ -77,6 +78,7 @@ _SHAPE: dict[str, object] = {
     "actions": {str: [str]},
     "copied": {str: [str]},
     "copied_digest": str,
+    "carried": {str: str},
     "libraries": [str],
     "inconclusive": str,
 }
@@ -126,6 +128,8 @@ def digest_of(copied: dict[str, list[str]], modules: Iterable[ModuleText]) -> st
             if isinstance(unit, DefinitionText) and unit.name in copied[module.name]:
                 parameters = [parameter.text for parameter in unit.parameters]
                 parts.append(f"{unit.name} {parameters} {unit.body.shape()}")
+            elif isinstance(unit, InstanceText) and unit.module.text in copied:
+                parts += [unit.module.text, *(part.shape() for part in unit.substitutions)]
             elif isinstance(unit, Declaration) and unit.is_variable:
                 parts.append(unit.name)
-    return _digest("\n".join(parts))
+    return digest("\n".join(parts))

@@ -154,6 +154,7 @@ class ModelWriter:
     def _view(self, module: Extension, config: Config, declared: Sequence[Variable]) -> None:
         view = self.reductions.view
         shown = [build.call(v) for v in declared if v not in self.reductions.unviewed]
+        shown = [*map(build.call, self.reductions.needed_in_view), *shown]
         if (view and shown) or (not view and len(shown) < len(declared)):
             parts = [view or self._transformed.original.variables, *shown]
             config.sections["VIEW"] = [_named(module, "MCView", build.tuple_(parts)).text]

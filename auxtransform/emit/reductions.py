@@ -18,10 +18,13 @@ class Reductions:
         self._subject, self._plan, self._transformed = subject, plan, transformed
         self._checks = [d() for named in transformed.checks.values() for d in named]
         self._added = [node for _, node in transformed.user_expressions] + self._checks
+        self._added += [transformed.refinement.formula] if transformed.refinement else []
         self.view = self._named("VIEW")
+        self.needed_in_view: list[Variable] = []
         pairs = zip(transformed.added, plan.variables, strict=True)
         self.unviewed = [v for v, given in pairs if given.settings.values.get("view") is False]
-        self.keeps_symmetry = not self._named("SYMMETRY") or self._is_symmetric()
+        symmetry = self._named("SYMMETRY")
+        self.keeps_symmetry = not symmetry or self._is_symmetric(symmetry)
         self.inconclusive = ""
         self._review_view()
 
@@ -33,12 +36,15 @@ class Reductions:
         place = node.span.place if node and node.span else None
         self._subject.diagnostics.append(Diagnostic("warning", message, place, remedy))
 
-    def _is_symmetric(self) -> bool:
+    def _is_symmetric(self, symmetry: Node) -> bool:
         """The user vouches for what the spec itself uses, but not for what was added."""
-        formula = self._subject.formula
-        own = [*formula.initial, formula.next, *formula.liveness]
+        given = self._subject.formula
+        own = [*given.initial, given.next, *given.liveness]
         trusted = {node.symbol for node in terms.reach(own, lambda s: s.replacement is not None)}
-        with_values = {a.name for a in self._subject.config.assignments if a.model_values}
+        permuted = {node.text for node in terms.reach([symmetry])}
+        assignments = self._subject.config.assignments
+        pool = {value for a in assignments if a.name in permuted for value in a.model_values}
+        with_values = {a.name for a in assignments if pool.intersection(a.model_values)}
         for node in terms.reach(self._added, lambda symbol: symbol in trusted):
             symbol = node.symbol
             picks = (node.kind == "choose" and node.children[0].kind == "bound") or (
@@ -59,8 +65,10 @@ class Reductions:
             shown = facts(self.view).variables | set(self._transformed.added)
             for node in self._added:
                 for variable in sorted(facts(node).variables - shown, key=lambda v: v.name):
-                    message = f"this reads {variable.name}, which the model's VIEW leaves out"
-                    self._warn(message, node, "TLC may miss violations. Add it to the VIEW.")
+                    shown.add(variable)
+                    self.needed_in_view.append(variable)
+                    message = f"{variable.name} joins the model's VIEW, because this reads it"
+                    self._warn(message, node, "The model is larger, but hides no violation.")
         for variable in self.unviewed:
             stage = self._transformed.added.index(variable)
             plan = self._plan.variables[stage]

@@ -102,6 +102,9 @@ class Checker:
                 raise InputError(f"in {key.name}, {describe(part)[:60]} {problem}", place, remedy)
 
         self._accepted.append((self._stage, node))
+        if terms.has_free_at(node):
+            remedy = "Write the variable's name for its current value."
+            raise InputError("@ has a meaning only inside EXCEPT", text.place(), remedy)
         highest = Level[key.level.upper()]
         refuse(lambda found: found.level > highest, "{}", _LEVEL_REMEDIES[key.level])
         for index, variable in list(enumerate(self._added))[max(self._stage, 0) :]:

@@ -3,8 +3,10 @@
 from auxtransform.diagnostics import InputError
 from auxtransform.rewrite.layer import Layer, Target
 from auxtransform.rewrite.spec import Spec
+from auxtransform.semantics import terms
 from auxtransform.semantics.levels import facts
 from auxtransform.semantics.subactions import Subaction
+from auxtransform.semantics.symbols import Definition
 from auxtransform.semantics.unfolding import changes_nothing
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
@@ -79,6 +81,8 @@ def _traced(layer: Layer, target: Target) -> Node:
     if _is_idle(target.sub):
         message = f"{target.name} changes nothing, so the trace leaves it out and stays finite"
         layer.warn(message, layer.plan.settings.places["record"])
+        used = terms.reach([target.sub.action])
+        layer.shared.relied_on.extend(n.symbol for n in used if isinstance(n.symbol, Definition))
         return layer.variable
     entry = _entry(layer, target)
     if keep := layer.plan.settings.values.get("keep"):

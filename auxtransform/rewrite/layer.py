@@ -15,7 +15,7 @@ from auxtransform.rewrite.spec import Spec, identifier
 from auxtransform.semantics import terms
 from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.subactions import Subaction
-from auxtransform.semantics.symbols import Variable
+from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
@@ -35,6 +35,7 @@ class Shared(NamedTuple):
     conditions: Conditions
     diagnostics: list[Diagnostic]
     user_expressions: list[tuple[int, Node]]  # each with its stage
+    relied_on: list[Definition]  # whose text decided something, though it was not copied
     library: Callable[[str], str]  # makes one of our modules available, and gives its name
 
     def checker(self, stage: int) -> Checker:
@@ -111,6 +112,9 @@ class Layer:
         names = self.module.instantiate(module, values, name, try_unnamed=try_unnamed)
         self._library |= names
         return names
+
+    def know(self, name: str, entry: Entry) -> None:
+        self._library[name] = entry
 
     def fill(self, template: str, **values: Node) -> Node:
         return self._instance_of(self.plan.rule.templates[template], values)

@@ -9,14 +9,14 @@ from auxtransform.rewrite import definitions
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Conditions, ConditionsModel
 from auxtransform.rewrite.expressions import context_of, parameters_of, parsed
-from auxtransform.rewrite.extension import Extension, Need
+from auxtransform.rewrite.extension import Extension, Need, State
 from auxtransform.rewrite.layer import Layer, Shared
 from auxtransform.rewrite.plan import Plan, VariablePlan
 from auxtransform.rewrite.refinement import Refinement, state_refinement
 from auxtransform.rewrite.selectors import Match, Matcher
 from auxtransform.rewrite.spec import Spec
 from auxtransform.rewrite.targeting import Targeter, free_names
-from auxtransform.semantics import formula, terms
+from auxtransform.semantics import formula, namesakes, terms
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Subaction
@@ -55,7 +55,7 @@ def transform(
 
     declared: list[Variable] = []
     conditions = Conditions(module, lambda: _early_constraints(plan, module, added, declared))
-    shared = Shared(module, added, conditions, subject.diagnostics, [], library)
+    shared = Shared(module, added, conditions, subject.diagnostics, [], [], library)
     splitter = Splitter(subject.formula.next)
     original = spec = _original(subject, module, splitter)
     if plan.rewrites:
@@ -85,7 +85,7 @@ def transform(
     module.items.append(Need(tuple(d() for named in checks.values() for d in named)))
     refinement = plan.refinement and state_refinement(shared, plan.refinement, spec)
     copied = [*subject.formula.copied, *(d for sub in subactions for d in sub.entered)]
-    return Transformed(
+    done = Transformed(
         module,
         original,
         spec,
@@ -94,8 +94,36 @@ def transform(
         checks,
         refinement,
         shared.user_expressions,
-        copied,
+        [*copied, *shared.relied_on],
     )
+    _refuse_namesakes(done, subject)
+    return done
+
+
+def _refuse_namesakes(done: Transformed, subject: Subject) -> None:
+    modules, added = subject.workspace.modules.values(), {v.name for v in done.added}
+    suspects = namesakes.may_be_mistaken(modules, added | {v.name for v in subject.variables})
+    if not suspects:
+        return
+    named = (subject.root_scope.visible.get(name) for name in subject.config.spans)
+    checked = [entry() for entry in named if isinstance(entry, Definition)]
+    own = {body for _, body in namesakes.mistaken(checked, suspects - added, lambda _: False)}
+    formulas = {subject.config.single(keyword) for keyword in ("SPECIFICATION", "NEXT")}
+    roots = [call for call in checked if call.text not in formulas]
+    roots += [item.formula for item in done.module.items if isinstance(item, State)]
+    roots += [done.result.whole, *(d() for listed in done.checks.values() for d in listed)]
+
+    def is_copied(definition: Definition) -> bool:
+        return not definition.spelling or definition.module in ("", done.module.name)
+
+    for name, body in namesakes.mistaken(roots, suspects, is_copied):
+        if body not in own:
+            remedy = "Choose another name for the variable." if name in added else "Rename one."
+            raise InputError(
+                f"TLC would mistake this definition of {name} for the variable {name}",
+                body.span.place if body.span else None,
+                remedy,
+            )
 
 
 def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
@@ -107,9 +135,8 @@ def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
 def _original(subject: Subject, module: Extension, splitter: Splitter) -> Spec:
     given = subject.formula
     subactions = tuple(splitter.split(given.name))
-    listed, is_plain = formula.listed_variables(given.subscript)
     variables = given.subscript
-    if not is_plain or listed != set(subject.variables):
+    if not formula.is_tuple_of(variables, subject.variables):
         variables = module.define("allVars", build.tuple_([*map(build.call, subject.variables)]))
     if left_out := [v.name for v in subject.variables if v not in facts(given.subscript).variables]:
         message = f"the subscript of the next-state relation leaves out {', '.join(left_out)}"

@@ -15,6 +15,7 @@ _TOKEN = re.compile(
     | \#[^\n]* | [\w+:-]+ | \S | \n""",
     re.VERBOSE | re.DOTALL,
 )
+_BULLET = re.compile(r"/\\|\\/|[∧∨]")
 
 
 def read_plan(path: Path, libraries: Sequence[Path] = ()) -> Plan:
@@ -35,6 +36,16 @@ def read_plan(path: Path, libraries: Sequence[Path] = ()) -> Plan:
         ) from None
     plan = validate(data, _Positions(text), path.parent)
     return plan._replace(location=plan.location._replace(libraries=libraries))
+
+
+def _lines_up_in_the_file(value: str, place: Place) -> bool:
+    """Whether a list begins right after the opening quotes, and goes on below that very spot."""
+    first, *later = value.split("\n")
+    if not later or not place.source_line.endswith(first):
+        return False
+    bullets = {(found.start() + place.column - 1, found[0]) for found in _BULLET.finditer(first)}
+    starts = (_BULLET.match(line, len(line) - len(line.lstrip())) for line in later)
+    return any(found and (found.start(), found[0]) in bullets for found in starts)
 
 
 class _Positions:
@@ -70,6 +81,8 @@ class _Positions:
 
     def text(self, path: KeyPath, value: str) -> Source:
         place = self._text.place(self._values[path]) if path in self._values else self.key(path)
+        if _lines_up_in_the_file(value, place):
+            value, place = " " * (place.column - 1) + value, place._replace(column=1)
         text = Source(self._text.name, value, place)
         if "\ufffd" in value and "\ufffd" in (
             bare := lexical.without_comments(text, is_module=False)

@@ -10,6 +10,7 @@ from auxtransform.rewrite.layer import Shared
 from auxtransform.rewrite.plan import RefinementPlan
 from auxtransform.rewrite.rules import Key
 from auxtransform.rewrite.spec import Spec
+from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.symbols import Definition
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
@@ -38,6 +39,12 @@ def state_refinement(shared: Shared, plan: RefinementPlan, spec: Spec) -> Refine
             f"{abstract.text} defines no formula {wanted}",
             (plan.spec or plan.module).place(),
             did_you_mean(wanted, names) + f"Name it as {abstract.text}!Name, or with the key spec.",
+        )
+    if level(formula()) != Level.TEMPORAL:
+        raise InputError(
+            f"{wanted} of {abstract.text} is not a temporal formula",
+            (plan.spec or plan.module).place(),
+            "Name a specification, or a property such as one that begins with [].",
         )
     module.items.append(State("THEOREM", build.infix("=>", spec.whole, formula())))
     declared = module.scopes.top.scope_named(abstract).declared

@@ -31,6 +31,9 @@ class Selector:
         self.renames = names
         self.is_pattern = "*" in self.name
 
+    def matches(self, names: Sequence[str]) -> bool:
+        return any(fnmatchcase(name, self.name) for name in names)
+
     @property
     def as_key(self) -> str:
         return as_key(self.text)
@@ -73,7 +76,7 @@ class Matcher:
                 if selector := self._exact.get(name):
                     ranked.append(((depth, 1, -order), Match(selector, stop)))
         for selector in self._patterns:
-            if any(fnmatchcase(name, selector.name) for name in label.names):
+            if selector.matches(label.names):
                 letters = len(selector.name.replace("*", ""))
                 rank = (len(stops) - 1 if letters else -1, 0, letters)
                 ranked.append((rank, Match(selector, label)))

@@ -7,7 +7,7 @@ from auxtransform.rewrite.spec import Spec
 from auxtransform.rewrite.stutter_sites import Site, sites_of, without_primes
 from auxtransform.semantics import terms
 from auxtransform.semantics.subactions import Stop, Subaction
-from auxtransform.semantics.symbols import Bound, Definition, Standard
+from auxtransform.semantics.symbols import Bound, Definition, Standard, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -105,8 +105,11 @@ def _require(layer: Layer, countdowns: list[tuple[Target, _Countdown]]) -> None:
 
 def _instantiate(layer: Layer) -> Node:
     values = {"s": layer.variable, "vars": layer.spec.variables}
-    top = layer.use_library("Stuttering", values, "Stutter")["top"]
+    names = layer.use_library("Stuttering", values, "Stutter")
+    # TLC would mistake `top` for a variable of that name, even behind an instance.
+    top = names["StutterTop" if isinstance(layer.module.names.get("top"), Variable) else "top"]
     assert isinstance(top, Definition)
+    layer.know("top", top)
     if not layer.module.is_taken("top"):
         layer.module.define("top", top())  # for the plan's own expressions
     return top()

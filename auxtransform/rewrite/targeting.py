@@ -1,6 +1,6 @@
 """Splits subactions further where a selector or an expression asks for a part of one."""
 
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Callable, Collection, Container, Sequence
 
 from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.rewrite.selectors import Selector
@@ -20,11 +20,12 @@ class Targeter:
         self._diagnostics = diagnostics
 
     def expose(
-        self, subactions: Sequence[Subaction], selectors: Iterable[Selector], stage: int
+        self, subactions: Sequence[Subaction], selectors: Collection[Selector], stage: int
     ) -> list[Subaction]:
         """Makes every use of each selected action a stop on the way to some subaction."""
         self._unfolder.stage, self._unfolder.opening = stage, False
         named = {selector.name: selector for selector in selectors if not selector.is_pattern}
+        self._warn_of_hidden_matches(subactions, selectors)
         if not named:
             return list(subactions)
         result = []
@@ -36,6 +37,19 @@ class Targeter:
                 parts = [part for each in parts for part in self._expose(each, selector)]
             result += parts
         return result
+
+    def _warn_of_hidden_matches(
+        self, subactions: Sequence[Subaction], selectors: Collection[Selector]
+    ) -> None:
+        for selector in (s for s in selectors if s.is_pattern and s.name != "*"):
+            for sub in (s for s in subactions if not selector.matches(s.label().names)):
+                inside = sorted(self._unfolder.mentions(sub.core))
+                if found := [name for name in inside if selector.matches([name])]:
+                    message = (
+                        f"{selector.text} does not select {found[0]} inside {sub.label().name}"
+                    )
+                    remedy = f"A pattern matches whole subactions. Select {found[0]} by name."
+                    self._diagnostics.append(Diagnostic("warning", message, selector.place, remedy))
 
     def _involved(self, sub: Subaction, named: dict[str, Selector]) -> list[Selector]:
         names = {stop.name for stop in sub.stops}

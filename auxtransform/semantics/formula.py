@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from auxtransform import limits
 from auxtransform.diagnostics import InputError
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
@@ -51,31 +52,42 @@ def from_parts(init: Definition, action: Definition, variables: Sequence[Variabl
     return Formula("Spec", None, (init(),), action(), subscript, ())
 
 
-def is_safety(node: Node) -> bool:
+def _leaves(node: Node, junction: str) -> Iterator[Node]:
+    """Goes through tuples or conjunctions, and yields each definition before going into it."""
+    pending, seen = [node], set[Definition]()
+    for part in pending:
+        part = part.bare()
+        definition = terms.called(part)
+        if part.kind == junction:
+            pending += part.children
+        elif definition not in seen:
+            yield part
+            if definition and _is_plain(definition):
+                seen.add(definition)
+                pending.append(definition.body)
+
+
+def _is_plain(definition: Definition | None) -> bool:
+    return bool(definition and not definition.arity and not definition.replacement)
+
+
+def is_safety(formula: Node) -> bool:
     """Whether TLC checks this property step by step, without its liveness algorithm."""
-    node = node.bare()
-    if level(node) <= Level.STATE or _box(node):
-        return True
-    if node.is_operator("[]"):
-        return level(node.children[0]) <= Level.STATE
-    if (definition := terms.called(node)) and not definition.is_recursive:
-        return not definition.replacement and is_safety(terms.unfold(node))
-    return node.kind == "and" and all(is_safety(part) for part in node.children)
+    return all(
+        _is_plain(terms.called(part))
+        or _box(part)
+        or level(part.children[0] if part.is_operator("[]") else part) <= Level.STATE
+        for part in _leaves(formula, "and")
+    )
 
 
-def listed_variables(subscript: Node) -> tuple[set[Variable], bool]:
-    """The variables of a tuple, through definitions, and whether TLC can leave it UNCHANGED."""
-    node = subscript.bare()
-    if isinstance(node.symbol, Variable):
-        return {node.symbol}, True
-    if node.kind == "tuple":
-        parts = [listed_variables(item) for item in node.children]
-        return {v for found, _ in parts for v in found}, all(plain for _, plain in parts)
-    if (definition := terms.called(node)) and not copying.obstacle(definition):
-        found, plain = listed_variables(terms.unfold(node))
-        instantiated = definition.origin is not None and definition.origin.instantiated
-        return found, plain and not instantiated and not node.children
-    return set(), False
+def is_tuple_of(subscript: Node, variables: Sequence[Variable]) -> bool:
+    """Whether TLC can read `UNCHANGED subscript` as leaving just these variables unchanged."""
+    symbols = {part.symbol for part in _leaves(subscript, "tuple")}
+    definitions = {symbol for symbol in symbols if isinstance(symbol, Definition)}
+    return symbols - definitions == set(variables) and all(
+        _is_plain(d) and not (d.origin and d.origin.instantiated) for d in definitions
+    )
 
 
 def _box(node: Node) -> Node | None:
@@ -106,6 +118,8 @@ def _conjuncts(node: Node, copied: list[Definition]) -> Iterator[Node]:
                 "Write the formula out in the module, and name it with --spec.",
             )
         copied.append(definition)
+        if len(copied) > limits.DEFINITIONS_ON_THE_WAY:
+            raise terms.too_large(node)
         yield from _conjuncts(terms.unfold(node), copied)
     else:
         yield node

@@ -91,7 +91,8 @@ class _Analysis:
     def of(self, node: Node) -> Facts:
         if isinstance(node.memo, Facts):
             return node.memo
-        found = self._combine(node, [self.of(child) for child in node.children])
+        parts = [self.of(child) for child in node.children] if node.children else []
+        found = self._combine(node, parts)
         if not self._recursing:
             node.memo = found
         return found
@@ -136,9 +137,12 @@ class _Analysis:
             return Facts(Level.STATE, frozenset([(symbol, _PLAIN)]))
         if isinstance(symbol, Bound):
             value = self.of(symbol.value) if symbol.value else _NOTHING
-            return _join([Facts(reads=frozenset([(symbol, _PLAIN)])), value, *arguments])
+            own = Facts(Level.CONSTANT, frozenset([(symbol, _PLAIN)]))
+            return _join([own, value, *arguments]) if arguments or symbol.value else own
         assert isinstance(symbol, Global)
         replacement = symbol.replacement
+        if not replacement and not isinstance(symbol, Definition):
+            return _settled(_join(arguments))
         meanings = [symbol, *([replacement.by] if replacement and replacement.by else [])]
         found = _join([self._called(meaning, arguments) for meaning in meanings])
         return _settled(found) if arguments else found

@@ -105,6 +105,8 @@ class Resolver:
         if isinstance(entry, NamedInstance):
             remedy = f"Write {node.text}!Name."
             raise InputError(f"{node.text} is an instance, not a value", _place(node), remedy)
+        if not (node.children or entry.arity or arity or isinstance(entry, Macro)):
+            return Node("name", node.text, (), node.glue, node.span, entry)  # the usual case
         expected: list[int | None] = [None] * entry.arity
         if isinstance(entry, Definition):
             leading = leading or [build.call(symbol) for symbol in entry.implicit]

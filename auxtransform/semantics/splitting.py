@@ -2,8 +2,6 @@
 
 from collections import Counter
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
@@ -33,14 +31,7 @@ class Splitter:
             inner = None if self.unfolder.obstacle(top) else self.unfolder.enter(top)
         else:
             inner = top = top.deeper(top.core, Stop(unnamed, top))
-        found = (inner and self._explore(inner, unnamed=True, is_top=True)) or [top]
-        if len(found) > limits.SUBACTIONS:
-            raise InputError(
-                f"there are more than the limit of {limits.SUBACTIONS:,} subactions",
-                top.core.span.place if top.core.span else None,
-                "Use quantifiers in place of long lists of similar actions.",
-            )
-        return found
+        return (inner and self._explore(inner, unnamed=True, is_top=True)) or [top]
 
     def alternative(self, arm: Subaction) -> list[Subaction]:
         return self._explore(arm, unnamed=True) or [self._past_quantifiers(arm)]

@@ -60,6 +60,9 @@ class Subject:
         for name in replaced:
             if isinstance(symbol := self.root_scope.visible.get(name), Global):
                 self.scopes.replacements[symbol.key] = Replacement(None, False)
+            else:  # it is replaced in every instantiated module that defines it
+                keys = [(module, name) for module in self.workspace.modules]
+                self.scopes.replacements |= dict.fromkeys(keys, Replacement(None, True))
         self.variables = [e for e in self.root_scope.visible.values() if isinstance(e, Variable)]
         self.base, self.formula = self._choose_formula()
 

@@ -23,6 +23,7 @@ class Bound(Symbol):
     def __init__(self, name: str, arity: int = 0, value: Node | None = None) -> None:
         super().__init__(name, arity)
         self.value = value
+        self.full_value: Node | None = None  # without other parameters in it, once asked for
         self.serial = next(_serials)
 
 

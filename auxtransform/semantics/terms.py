@@ -13,9 +13,10 @@ _Symbol = TypeVar("_Symbol", bound=Symbol)
 
 
 def too_large(node: Node) -> InputError:
+    span = next((part.span for part in node.walk() if part.span), None)
     return InputError(
         f"expanding the definitions here grows past the limit of {limits.EXPANDED_NODES:,} nodes",
-        node.span.place if node.span else None,
+        span.place if span else None,
         "Use fewer layers of definitions that each use the one before several times.",
     )
 
@@ -67,7 +68,7 @@ def apply(operator: Node, arguments: Sequence[Node], is_chain: bool = False) -> 
 def bind(parameters: Sequence[Symbol], arguments: Sequence[Node], body: Node) -> Node:
     values, definitions = dict(zip(parameters, arguments, strict=True)), []
     for parameter, argument in values.items():
-        if _has_free_at(argument):  # an EXCEPT in the body would capture it
+        if has_free_at(argument):  # an EXCEPT in the body would capture it
             name = Bound(parameter.name)
             definitions.append(Node("definition", "", (build.binder(name), argument), _DEFINES))
             values[parameter] = build.call(name)
@@ -78,9 +79,9 @@ def bind(parameters: Sequence[Symbol], arguments: Sequence[Node], body: Node) ->
 _DEFINES = ("", " == ", "")
 
 
-def _has_free_at(node: Node) -> bool:
+def has_free_at(node: Node) -> bool:
     children = node.children[:1] if node.kind == "except" else node.children
-    return (node.kind == "literal" and node.text == "@") or any(map(_has_free_at, children))
+    return (node.kind == "literal" and node.text == "@") or any(map(has_free_at, children))
 
 
 def unfold(call: Node) -> Node:
@@ -119,11 +120,13 @@ def free_bound(*nodes: Node) -> list[Bound]:
     return sorted(free, key=lambda symbol: symbol.serial)
 
 
-def with_arguments(node: Node, keep: Callable[[Bound], bool] = lambda _: False) -> Node:
+def with_arguments(node: Node) -> Node:
     """The node with each parameter replaced by the argument that it stands for."""
-    while values := {s: s.value for s in free_bound(node) if s.value and not keep(s)}:
-        node = replace(node, values)
-    return node
+    parameters = [symbol for symbol in free_bound(node) if symbol.value]
+    for symbol in parameters:
+        if symbol.value and not symbol.full_value:
+            symbol.full_value = with_arguments(symbol.value)
+    return replace(node, {s: s.full_value for s in parameters if s.full_value})
 
 
 def replace(node: Node, values: Mapping[_Symbol, Node]) -> Node:
@@ -154,7 +157,10 @@ def fingerprint(node: Node, parameters: Iterable[Symbol] = ()) -> tuple[object, 
 
 
 def reach(
-    nodes: Iterable[Node], stop: Callable[[Global], bool] = lambda _: False
+    nodes: Iterable[Node],
+    stop: Callable[[Global], bool] = lambda _: False,
+    *,
+    as_written: bool = False,
 ) -> Iterator[Node]:
     """Every node that TLC may evaluate for these, through definitions and their replacements."""
     pending, seen = list(nodes)[::-1], set[Symbol]()
@@ -168,7 +174,7 @@ def reach(
             if isinstance(symbol, Bound) and symbol.value:
                 pending.append(symbol.value)
             elif isinstance(symbol, Global) and not stop(symbol):
-                if replacement := symbol.replacement:
+                if (replacement := symbol.replacement) and not as_written:
                     pending += [build.call(replacement.by)] if replacement.by else []
                 elif isinstance(symbol, Definition):
                     pending.append(symbol.body)

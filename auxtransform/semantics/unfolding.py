@@ -19,7 +19,7 @@ def arms_of(fork: Node) -> list[int]:
     return list(range(fork.kind == "if", count))
 
 
-def changes_nothing(node: Node) -> bool:
+def changes_nothing(node: Node, known_idle: set[Definition] | None = None) -> bool:
     """Whether the action is made only of guards and of variables left unchanged."""
     node = node.bare()
     if level(node) < Level.ACTION or node.is_operator("UNCHANGED"):
@@ -29,12 +29,15 @@ def changes_nothing(node: Node) -> bool:
         return left.is_operator("'") and (
             terms.fingerprint(left.children[0].bare()) == terms.fingerprint(right)
         )
+    known_idle = set() if known_idle is None else known_idle
     if node.kind in ("and", "or"):
-        return all(changes_nothing(part) for part in node.children)
+        return all(changes_nothing(part, known_idle) for part in node.children)
     definition = terms.called(node)
     if not definition or definition.is_recursive or definition.replacement:
         return False
-    return all(level(a) < Level.ACTION for a in node.children) and changes_nothing(definition.body)
+    if definition not in known_idle and changes_nothing(definition.body, known_idle):
+        known_idle.add(definition)
+    return definition in known_idle and all(level(a) < Level.ACTION for a in node.children)
 
 
 class Unfolder:
@@ -43,7 +46,7 @@ class Unfolder:
     def __init__(self) -> None:
         self.stage = 0
         self.opening = False
-        self._work = 0
+        self._work = self._alternatives = 0
         self._hoisted: dict[object, Definition] = {}
         self._mentions: dict[Definition, frozenset[str]] = {}
 
@@ -105,11 +108,19 @@ class Unfolder:
 
     def enter(self, sub: Subaction) -> Subaction:
         body = terms.unfold(sub.core)
-        self._spend(body, body.size + 10 * len(sub.path))
+        self._spend(body, body.size + len(sub.path))
         return sub.deeper(body)
 
     def arms(self, sub: Subaction) -> list[Subaction]:
         found, parent = [], sub.stops[-1].name
+        self._alternatives += len(arms_of(sub.core))
+        if self._alternatives > limits.ALTERNATIVES:
+            raise InputError(
+                f"the next-state relation has more than the limit of {limits.ALTERNATIVES:,} "
+                "alternatives once its definitions are expanded",
+                sub.core.span.place if sub.core.span else None,
+                "Use quantifiers in place of long lists of similar actions.",
+            )
         for number, arm in enumerate(arms_of(sub.core), 1):
             inner = sub.deeper(sub.core.children[arm], Branch(sub.core, arm, self.stage))
             stop = Stop(f"{parent}.{number}", inner, stage=self.stage, opened=self.opening)

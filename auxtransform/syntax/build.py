@@ -78,7 +78,7 @@ def rebuild(node: Node, children: Sequence[Node], symbol: Symbol | None = None) 
     fitted = list(children)
     for index, old in enumerate(node.children):
         new = fitted[index]
-        if new is old:
+        if new is old or (new.kind == "name" and not new.children):
             continue
         reshaped = new.kind != old.kind or (new.text != old.text and new.kind != "name")
         if reshaped or (_ends_open(new) and not _ends_open(old)):

@@ -59,16 +59,29 @@ def parse_expression(source: Source) -> Node:
     return Converter(parsed).convert(wrapper.children[2])
 
 
+def _movable(glue: str, column: int) -> str:
+    """The text in ASCII, without blank lines, and indented relative to `column`."""
+    first, *later = glue.split("\n")
+    text = first.rstrip() if later else first
+    for line in [*(line.rstrip() for line in later[:-1] if line.strip()), *later[-1:]]:
+        indent = len(line) - len(line.lstrip())
+        text += "\n" + " " * (indent - column if indent >= column else 2) + line.lstrip()
+    return operators.to_ascii(text)
+
+
 class Converter:
     def __init__(self, parsed: Parsed) -> None:
         self._parsed = parsed
         self._depth = 0
+        self.defined: set[str] = set()  # by LETs
         self.instantiated: list[tuple[str, Span]] = []
 
     def convert(self, raw: RawNode) -> Node:
         kind = raw.type
         if kind in _NAMES or kind in _OPERATOR_NAMES:
-            return Node("name", self.name_of(raw), (), ("",), self._parsed.span(raw))
+            span = self._parsed.span(raw)
+            name = operators.canonical(self._parsed.text[span.start : span.end])
+            return Node("name", name, (), ("",), span)
         self._depth += 1
         if self._depth > limits.EXPRESSION_DEPTH:
             where = self._parsed.start(raw)
@@ -118,25 +131,17 @@ class Converter:
     def _node(self, kind: Kind, text: str, raw: RawNode, children: Sequence[Node]) -> Node:
         return self._spanning(kind, text, self._parsed.span(raw), children)
 
-    def _spanning(self, kind: Kind, text: str, span: Span, children: Sequence[Node]) -> Node:
-        glue, position = [], span.start
+    def _spanning(self, kind: Kind, name: str, span: Span, children: Sequence[Node]) -> Node:
+        text, position, glue = self._parsed.text, span.start, []
         for child in children:
             assert child.span
-            glue.append(self._glue(span.start, position, child.span.start))
+            glue.append(text[position : child.span.start])
             position = child.span.end
-        glue.append(self._glue(span.start, position, span.end))
-        return Node(kind, text, tuple(children), tuple(glue), span)
-
-    def _glue(self, origin: int, start: int, end: int) -> str:
-        text = self._parsed.text[start:end]
-        if "\n" in text:
-            column = self._parsed.column(origin)
-            first, *middle, last = text.split("\n")
-            text = first.rstrip()
-            for line in [*(line.rstrip() for line in middle if line.strip()), last]:
-                indent = len(line) - len(line.lstrip())
-                text += "\n" + " " * (indent - column if indent >= column else 2) + line.lstrip()
-        return operators.to_ascii(text)
+        glue.append(text[position : span.end])
+        whole = "".join(glue)
+        if "\n" in whole or not whole.isascii():
+            glue = [_movable(piece, self._parsed.column(span.start)) for piece in glue]
+        return Node(kind, name, tuple(children), tuple(glue), span)
 
     def _literal(self, raw: RawNode) -> Node:
         span = self._parsed.span(raw)
@@ -192,7 +197,9 @@ class Converter:
             self._check_inside_list(item, self._parsed.column(start))
         sign = build.JUNCTION_SIGNS[kind]
         glue = (f"{sign} ", *[f"\n{sign} "] * (len(items) - 1), "")
-        return Node(kind, BULLETS, items, glue, self._parsed.span(raw)._replace(start=start))
+        return Node(
+            kind, BULLETS, items, glue, Span(self._parsed.source, start, self._parsed.end(raw))
+        )
 
     _convert_disj_list = _convert_conj_list
 
@@ -220,7 +227,9 @@ class Converter:
     def _convert_choose(self, raw: RawNode) -> Node:
         *parts, body = self._parts(raw)
         if within := raw.child_by_field_name("set"):
-            span = self._parsed.span(within)._replace(start=self._parsed.start(raw.children[1]))
+            span = Span(
+                self._parsed.source, self._parsed.start(raw.children[1]), self._parsed.end(within)
+            )
             parts = [self._spanning("bound", "", span, parts)]
         return self._node("choose", "", raw, [*parts, body])
 
@@ -249,6 +258,7 @@ class Converter:
 
     def _convert_operator_definition(self, raw: RawNode) -> Node:
         head, body = self.signature(raw), self.convert(raw.named_children[-1])
+        self.defined.add(head[0].text)
         if lexical.is_identifier(head[0].text):
             return self._node("definition", "", raw, [*head, body])
         # An operator symbol that a LET defines is renamed to an identifier when it is copied.
@@ -256,7 +266,9 @@ class Converter:
         return Node("definition", "", (*head, body), glue, self._parsed.span(raw))
 
     def _convert_function_definition(self, raw: RawNode) -> Node:
-        return self._node("definition", "function", raw, self._parts(raw))
+        parts = self._parts(raw)
+        self.defined.add(parts[0].text)
+        return self._node("definition", "function", raw, parts)
 
     def _convert_module_definition(self, raw: RawNode) -> Node:
         instance = raw.named_children[-1]

@@ -44,14 +44,18 @@ class Parsed:
         return self._offset(raw.start_byte)
 
     def end(self, raw: RawNode) -> int:
-        # A bulleted list reaches up to the token that ends it.
-        end = min(self._offset(raw.end_byte), len(self.text))
-        while end > 0 and self.text[end - 1] in " \n":
-            end -= 1
-        return end
+        return self.span(raw).end
 
     def span(self, raw: RawNode) -> Span:
-        return Span(self.source, self.start(raw), self.end(raw))
+        if self._byte_offsets is None:
+            start, end = raw.start_byte - self._shift, raw.end_byte - self._shift
+        else:
+            start, end = self._offset(raw.start_byte), self._offset(raw.end_byte)
+        text = self.text
+        # A bulleted list reaches up to the token that ends it.
+        while end > len(text) or (end > 0 and text[end - 1] in " \n"):
+            end -= 1
+        return Span(self.source, start, end)
 
     def text_of(self, raw: RawNode) -> str:
         return self.text[self._offset(raw.start_byte) : self._offset(raw.end_byte)]
@@ -59,14 +63,11 @@ class Parsed:
     def column(self, offset: int) -> int:
         return offset - self.text.rfind("\n", 0, offset) - 1
 
-    def extents(self) -> set[tuple[int, int]]:
-        """Where each node that has children starts and ends."""
-        found, pending = set(), [self.root]
-        while pending:
-            raw = pending.pop()
-            found.add((self.start(raw), self.end(raw)))
-            pending += [child for child in raw.named_children if child.child_count]
-        return found
+    def has_node(self, start: int, end: int) -> bool:
+        """Whether the grammar reads just that stretch of a module as one piece."""
+        first, last = (self._byte_offsets[i] if self._byte_offsets else i for i in (start, end))
+        raw = self.root.descendant_for_byte_range(first, last)
+        return raw is not None and raw.start_byte == first and self.end(raw) == end
 
     def _offset(self, byte: int) -> int:
         if self._byte_offsets is None:

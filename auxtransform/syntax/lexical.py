@@ -23,7 +23,8 @@ _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _HEADER = r"(?<!-)-{4,}[ \n]*MODULE\b"
 _OUTSIDE_COMMENTS = re.compile(rf"{_STRING}|\\\*.*|\(\*|/\\|={{4,}}|{_HEADER}")
 _INSIDE_COMMENTS = re.compile(r"\(\*|\*\)")
-_TOKEN = re.compile(rf"{_STRING}|/\\|\\/|<[\d+]+>|<<|>>|\[\]|\]_|\\?\w+|\S")
+_TOKEN = re.compile(rf"{_STRING}|/\\|\\/|<[\d+*]+>|<<|>>|\[\]|\]_|\\?\w+|\S")
+_PROOF_LEVEL = re.compile(r"<\d+>")
 _JUNCTIONS = ("/\\", "\\/", "∧", "∨")
 
 
@@ -87,10 +88,18 @@ def _ends_operand(token: str) -> bool:
 
 def check_nesting(source: Source, text: str) -> None:
     """Refuses text on which the grammar's scanner would run out of room, or take too long."""
+    lines = text.split("\n")
+    # Each nested list lies further right, so short lines cannot hold too many.
+    proofs = len(set(_PROOF_LEVEL.findall(text))) + text.count("<+>") + text.count("<*>")
+    if max(map(len, map(str.rstrip, lines))) + proofs <= limits.NESTED_LISTS:
+        return
     lists: list[tuple[int, int]] = []  # each open list's column and bracket depth
     proof_levels: set[str] = set()
     brackets, relative_levels, previous, line_start = 0, 0, "==", 0
-    for line in text.split("\n"):
+    for line in lines:
+        if len(line.strip()) > limits.LINE_LENGTH:
+            message = f"this line is longer than the limit of {limits.LINE_LENGTH:,} characters"
+            raise InputError(message, source.place(line_start), "Break it into several.")
         for match in _TOKEN.finditer(line):
             token, column = match[0], match.start()
             continues = False
@@ -103,7 +112,7 @@ def check_nesting(source: Source, text: str) -> None:
                 brackets += 1
             elif token in (")", "]", "]_", "}", ">>"):
                 brackets -= 1
-            elif token == "<+>":
+            elif token == "<+>" or (token, previous) == ("<*>", "PROOF"):
                 relative_levels += 1
             elif token == "QED":
                 relative_levels = max(0, relative_levels - 1)

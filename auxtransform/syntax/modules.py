@@ -57,6 +57,7 @@ class ModuleText:
         self.assumptions: list[Node] = []
         self.submodules: dict[str, ModuleText] = {}
         self.instantiated_in_lets: list[Name] = []
+        self.defined_in_lets: set[str] = set()
         self.unnamed_facts: list[Span] = []
 
 
@@ -98,6 +99,7 @@ class _Reader:
         for unit in raw.named_children:
             self._add(module, unit)
         module.instantiated_in_lets = [Name(*found) for found in self._converter.instantiated]
+        module.defined_in_lets = self._converter.defined
         self._converter.instantiated.clear()
         return module
 
@@ -139,6 +141,7 @@ class _Reader:
             case "module":
                 inner = self.module(raw)
                 module.submodules[inner.name] = inner
+                converter.defined.update(unit.name or "" for unit in inner.units)
 
     def _instance(
         self, name: str | None, parameters: list[Node], raw: RawNode, span: Span, local: bool

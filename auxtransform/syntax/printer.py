@@ -36,10 +36,12 @@ class Printer:
         return "".join(self._pieces)
 
     def write(self, text: str, margin: int = 0) -> None:
+        if not text:
+            return
         if "\n" in text:
             text = text.replace("\n", "\n" + " " * margin)
             self._column = -width(text[: text.rindex("\n") + 1])
-        size = width(text)
+        size = len(text) if text.isascii() else width(text)
         self._pieces.append(text)
         self._offset += size
         self._column += size
@@ -60,8 +62,13 @@ class Printer:
 
     def expression(self, node: Node) -> None:
         start, margin = self._offset, self._column
-        symbols = [b.symbol for b in node.binders() if b.symbol and b.symbol not in self._bound]
-        self._enter(symbols)
+        if not node.children and node.symbol in self._bound:
+            self.write(self._bound[node.symbol] + node.glue[0])
+            return
+        symbols = []
+        if binders := node.binders():
+            symbols = [b.symbol for b in binders if b.symbol and b.symbol not in self._bound]
+            self._enter(symbols)
         if node.symbol:
             self._named(node, node.symbol, margin)
         else:

@@ -3,7 +3,6 @@
 import codecs
 import os
 from pathlib import Path
-from typing import NamedTuple
 
 from auxtransform import limits
 from auxtransform.diagnostics import InputError, Place
@@ -71,10 +70,13 @@ class Source:
         return row, len(self._line(row))
 
 
-class Span(NamedTuple):
-    source: Source
-    start: int
-    end: int
+class Span:
+    __slots__ = ("end", "source", "start")
+
+    def __init__(self, source: Source, start: int, end: int) -> None:
+        self.source = source
+        self.start = start
+        self.end = end
 
     @property
     def place(self) -> Place:

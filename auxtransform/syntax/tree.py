@@ -106,14 +106,15 @@ class Node:
         while pending:
             node = pending.pop()
             yield node
-            pending += node.children[::-1]
+            if node.children:
+                pending += node.children[::-1]
 
     def binders(self) -> list["Node"]:
         """The identifiers that this node introduces for the rest of its children."""
-        if self.kind == "let":
-            return [d.children[0] for d in self.children[:-1] if d.kind != "recursive"]
         if self.kind not in _BINDING:
             return []
+        if self.kind == "let":
+            return [d.children[0] for d in self.children[:-1] if d.kind != "recursive"]
         found: list[Node] = []
         for child in self.children[self.kind in ("definition", "instance") :]:
             if child.kind == "binder":
@@ -134,6 +135,6 @@ class Node:
 _BINDING = frozenset(
     [
         *("exists", "forall", "temporal_quantifier", "choose", "lambda"),
-        *("filter", "map", "function", "definition", "instance"),
+        *("filter", "map", "function", "definition", "instance", "let"),
     ]
 )
