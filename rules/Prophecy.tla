@@ -47,6 +47,12 @@ NewPSetInPlace(p, PredDom) ==
   THEN IF DOMAIN p = DomPrime THEN {p} ELSE Completions(p)
   ELSE Completions([d \in (DOMAIN p \cap DomPrime) \ PredDom |-> p[d]])
 
+\* NewPSetInPlace(p, {}), for a sequence p in [Dom -> Pi].
+NewPSetOfSeq(p) ==
+  CASE DomPrime = DOMAIN p        -> {p}
+    [] DomPrime = 1..(Len(p) + 1) -> {Append(p, v) : v \in Pi}
+    [] OTHER                      -> NewPSetInPlace(p, {})
+
 \* The DomInj of a step that removes position i from a sequence.
 DomInjRemoving(i) == [j \in Dom \ {i} |-> IF j < i THEN j ELSE j - 1]
 

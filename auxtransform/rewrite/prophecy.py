@@ -87,11 +87,17 @@ def _array_step(layer: Layer, target: Target, dom: Node) -> Node:
         moves = layer.module.define(f"DomInj{layer.stem(target)}", given)
         layer.require("moves_injectively", target, DomInj=moves)
         choices = layer.fill("moving", DomInj=moves, PredDom=used)
+    elif used.size == 1 and used.kind == "set" and _is_sequence(layer):
+        choices = layer.fill("sequence")
     else:
         choices = layer.fill("in_place", PredDom=used)
     if prediction:
         layer.require("entries_predictable", target, PredDom=used, Pred=prediction.operator)
     return _step(layer, target, prediction, choices)
+
+
+def _is_sequence(layer: Layer) -> bool:
+    return any(on.settings.gives("removes") for on in layer.plan.on)
 
 
 def _entries_used(layer: Layer, target: Target, prediction: _Prediction | None, dom: Node) -> Node:
