@@ -8,6 +8,7 @@ from auxtransform.diagnostics import InputError
 
 FILE_BYTES = 2_000_000
 LINE_LENGTH = 100_000  # the grammar's time grows with the square of this
+COLUMNS_IN_A_LIST = 32_000  # the grammar keeps a bullet's column in 16 bits
 NESTED_LISTS = 150  # the grammar's scanner crashes the process somewhere past 260
 EXPRESSION_DEPTH = 400
 DEFINITIONS_ON_THE_WAY = 200

@@ -126,7 +126,8 @@ class RandomSpec:
         if shape == "case":
             first = after(f"CASE {guard} -> (", inner() + ")")
             return first + after("\n  [] OTHER -> (", inner() + ")")
-        if shape == "let":
+        if shape == "let":  # the tool refuses a variable that has the name of a definition
+            name = self.fresh([*scope, "h", "p", "s"])
             return after(f"LET {name} == {self.value(scope)}\nIN  ", inner(name))
         if shape == "wrap":
             return after(f"Some(LAMBDA {name} : ", inner(name) + ")")

@@ -87,7 +87,7 @@ def _failed_condition(target: Target, what: str) -> str | None:
 
 def _about_unicode(target: Target, what: str) -> str:
     for module in target.workspace.modules.values() if "Lexical error" in what else ():
-        code = "".join(lexical.without_comments(module.source, is_module=True).split('"')[::2])
+        code = lexical.without_strings(lexical.without_comments(module.source, is_module=True))
         if operators.has_unicode_symbols(code):
             return (
                 f"\n{module.name} uses Unicode operators, which this TLC is too old to read. "

@@ -15,7 +15,6 @@ from auxtransform import limits
 from auxtransform.cli import output
 from auxtransform.diagnostics import Error, InputError, InternalError, NoVerdictError
 
-
 _HOMES = {
     **dict.fromkeys(("add-history", "add-prophecy", "add-stuttering", "apply"), "generating"),
     **dict.fromkeys(("actions", "init", "schema"), "inspecting"),

@@ -1,6 +1,7 @@
 """Writes a set of files so that nothing of the user's is lost, and no partial set is left."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -57,7 +58,8 @@ class FileSet:
     def _is_used(self, library: Path, going: list[Path]) -> bool:
         others = set(self.folder.glob("*.tla")) - {library, *going}
         texts = [self.texts.get(path) or text_on_disk(path) or "" for path in others]
-        return self._is_input(library) or any(library.stem in text for text in texts)
+        mention = re.compile(rf"(INSTANCE|EXTENDS|,)\s*{re.escape(library.stem)}\b")
+        return self._is_input(library) or any(mention.search(text) for text in texts)
 
     def _is_input(self, path: Path) -> bool:
         return path.exists() and any(path.samefile(each) for each in self._inputs)

@@ -131,5 +131,6 @@ def _union(sets: list[Node]) -> Node:
     if len(parts) < 2:
         return parts[0] if parts else _NONE
     if all(part.kind == "set" for part in parts):
-        return build.set_([entry for part in parts for entry in part.children])
+        entries = {terms.fingerprint(entry): entry for part in parts for entry in part.children}
+        return build.set_(list(entries.values()))
     return build.infix("\\cup", *parts)

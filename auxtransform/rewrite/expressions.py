@@ -10,7 +10,7 @@ from auxtransform.rewrite.selectors import Match
 from auxtransform.rewrite.targeting import free_names
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Facts, Level, facts, level
-from auxtransform.semantics.resolve import Entry
+from auxtransform.semantics.resolve import Entry, UnknownNameError
 from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax.expressions import parse_expression
@@ -90,7 +90,12 @@ class Checker:
         syntax = parsed(text)
         local = self._local_names(syntax, *at) if at and key.context else {}
         resolver = self._module.resolver().knowing({**local, **(extra or {})})
-        node = resolver.operator(syntax, key.arity)
+        try:
+            node = resolver.operator(syntax, key.arity)
+        except UnknownNameError as error:
+            _, message, place, remedy = error.diagnostic
+            where = f" in {key.name} for {at[0].label().name}" if at else ""
+            raise InputError(message + where, place, remedy) from None
         self.check(node, text, key)
         return node
 

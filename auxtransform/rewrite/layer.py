@@ -184,6 +184,12 @@ class Layer:
         return new._replace(whole=whole, next=next_state, subactions=tuple(subactions))
 
 
+def as_test(predicate: Node) -> Node:
+    """In an action, TLC tries every disjunct, even one that an earlier one was meant to guard."""
+    has_choice = any(node.kind in ("or", "exists") for node in terms.reach([predicate]))
+    return build.infix("=", predicate, build.TRUE) if has_choice else predicate
+
+
 def stem_of(sub: Subaction, stage: int | None) -> str:
     """The beginning of the names defined for a subaction; IEndRd for an opened EndRd."""
     label = sub.label(stage)

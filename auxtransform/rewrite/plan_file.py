@@ -41,8 +41,6 @@ def read_plan(path: Path, libraries: Sequence[Path] = ()) -> Plan:
 def _lines_up_in_the_file(value: str, place: Place) -> bool:
     """Whether a list begins right after the opening quotes, and goes on below that very spot."""
     first, *later = value.split("\n")
-    if not later or not place.source_line.endswith(first):
-        return False
     bullets = {(found.start() + place.column - 1, found[0]) for found in _BULLET.finditer(first)}
     starts = (_BULLET.match(line, len(line) - len(line.lstrip())) for line in later)
     return any(found and (found.start(), found[0]) in bullets for found in starts)
@@ -56,6 +54,7 @@ class _Positions:
         self._tokens = [t for t in _TOKEN.finditer(text.laid_out) if t[0][0] != "#"][::-1]
         self._keys: dict[KeyPath, int] = {}
         self._values: dict[KeyPath, int] = {}
+        self._continued: set[KeyPath] = set()  # strings that go on below their first line
         table: KeyPath = ()
         lengths: dict[KeyPath, int] = {}
         while self._skip("\n"):
@@ -81,7 +80,7 @@ class _Positions:
 
     def text(self, path: KeyPath, value: str) -> Source:
         place = self._text.place(self._values[path]) if path in self._values else self.key(path)
-        if _lines_up_in_the_file(value, place):
+        if path in self._continued and _lines_up_in_the_file(value, place):
             value, place = " " * (place.column - 1) + value, place._replace(column=1)
         text = Source(self._text.name, value, place)
         if "\ufffd" in value and "\ufffd" in (
@@ -122,6 +121,8 @@ class _Positions:
         self._keys.setdefault(path, token.start())
         opening = re.match(r"""('''|\"\"\")\n?|['"]?""", token[0])
         self._values[path] = token.start() + (opening.end() if opening else 0)
+        if "\n" in token[0] and token[0][3] != "\n":
+            self._continued.add(path)
         index = 0
         while token[0] in "[{" and self._skip("\n", ",") and self._peek() not in "]}":
             if token[0] == "{":

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from auxtransform.diagnostics import InputError
 from auxtransform.rewrite.entries import entries_read
-from auxtransform.rewrite.layer import Layer, Target
+from auxtransform.rewrite.layer import Layer, Target, as_test
 from auxtransform.rewrite.spec import Spec
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import facts
@@ -128,7 +128,7 @@ def _entries_used(layer: Layer, target: Target, prediction: _Prediction | None, 
 
 def _step(layer: Layer, target: Target, prediction: _Prediction | None, choices: Node) -> Node:
     holds = terms.apply(prediction.operator, [layer.variable]) if prediction else build.TRUE
-    return layer.fill("step", A=target.sub.action, prediction=holds, choices=choices)
+    return layer.fill("step", A=target.sub.action, prediction=as_test(holds), choices=choices)
 
 
 def _prediction(layer: Layer, target: Target) -> _Prediction | None:

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from auxtransform.rewrite.extension import Extension
 from auxtransform.semantics import terms
-from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
-from auxtransform.semantics.unfolding import arms_of
+from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction, arms_of
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 

@@ -9,9 +9,8 @@ from auxtransform.diagnostics import InputError
 from auxtransform.rewrite.layer import Layer, Target
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
+from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction, tests_of
 from auxtransform.semantics.symbols import Bound
-from auxtransform.semantics.unfolding import arms_of
 from auxtransform.syntax import build
 from auxtransform.syntax.printer import describe
 from auxtransform.syntax.tree import Node
@@ -135,10 +134,8 @@ def without_primes(target: Target) -> Subaction:
             if any(level(part) == Level.ACTION for part in leading):
                 moved += leading
                 frame = Branch(_if_enabled(tuple(moved), last), 1, frame.stage)
-        elif isinstance(frame, Branch):
-            arms = [frame.arm] if frame.shell.kind == "exists" else arms_of(frame.shell)
-            tested = [] if frame.shell.kind == "or" else list(enumerate(frame.shell.children))
-            for part in (part for index, part in tested if index not in arms):
+        elif isinstance(frame, Branch) and frame.shell.kind != "or":
+            for part in tests_of(frame.shell):
                 if level(part) == Level.ACTION:
                     raise InputError(
                         f"cannot add steps before {target.name}: whether it happens depends on "

@@ -2,7 +2,7 @@
 
 from auxtransform.diagnostics import InputError
 from auxtransform.rewrite import spec as specs
-from auxtransform.rewrite.layer import Layer, Target
+from auxtransform.rewrite.layer import Layer, Target, as_test
 from auxtransform.rewrite.spec import Spec
 from auxtransform.rewrite.stutter_sites import Site, sites_of, without_primes
 from auxtransform.semantics import terms
@@ -158,7 +158,7 @@ def _before(layer: Layer, target: Target, c: _Countdown, site: Site) -> tuple[Su
     first = c.start if c.always else terms.apply(c.decrement, [c.start])
     values = {
         "A": target.sub.action,
-        "enabled": c.enabled or build.prefix("ENABLED", whole.action),
+        "enabled": as_test(c.enabled) if c.enabled else build.prefix("ENABLED", whole.action),
         "initVal": c.start,
         "bot": c.bottom,
         "decr": c.decrement,

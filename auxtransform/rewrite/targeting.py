@@ -7,9 +7,9 @@ from auxtransform.rewrite.selectors import Selector
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.splitting import Splitter
-from auxtransform.semantics.subactions import Subaction
+from auxtransform.semantics.subactions import Subaction, arms_of
 from auxtransform.semantics.symbols import Definition
-from auxtransform.semantics.unfolding import FORKS, arms_of
+from auxtransform.semantics.unfolding import FORKS
 from auxtransform.syntax.tree import Node
 
 
@@ -137,8 +137,6 @@ class Targeter:
                 raise refuse(reason)
             return [unfolder.enter(sub)]
         if core.kind in FORKS:
-            if any(_uses_in_condition(core, leads_on)):
-                raise refuse("it is the condition of an IF or a CASE")
             return unfolder.arms(sub)
         if core.kind in ("exists", "let"):
             return [unfolder.inside(sub)]
@@ -148,12 +146,6 @@ class Targeter:
         if len(candidates) != 1:
             raise refuse(f"several conjuncts of {sub.stops[-1].name} could be meant")
         return [unfolder.conjunct(sub, candidates[0])]
-
-
-def _uses_in_condition(fork: Node, leads_on: Callable[[Node], bool]) -> list[bool]:
-    arms = set(arms_of(fork))
-    conditions = [part for index, part in enumerate(fork.children) if index not in arms]
-    return [level(part) == Level.ACTION and leads_on(part) for part in conditions]
 
 
 def _forks(node: Node, *, top: bool = False) -> bool:

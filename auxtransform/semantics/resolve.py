@@ -34,7 +34,6 @@ def _place(node: Node) -> Place | None:
 
 class UnknownNameError(InputError):
     def __init__(self, node: Node, known: Iterable[str]) -> None:
-        self.name = node.text
         remedy = (
             did_you_mean(node.text, known) + "Check the spelling, and that it is in scope here."
         )

@@ -44,6 +44,20 @@ class Branch(NamedTuple):
     opened: bool = False
 
 
+def arms_of(shell: Node) -> list[int]:
+    """The children at which a way can go on."""
+    count = len(shell.children)
+    if shell.kind == "case":
+        return [*range(1, count, 2), *([count - 1] if count % 2 else [])]
+    return list(range(shell.kind == "if", count)) if shell.kind in ("or", "if") else [count - 1]
+
+
+def tests_of(shell: Node) -> list[Node]:
+    """The other children: guards, conditions and bounds."""
+    arms = set(arms_of(shell))
+    return [part for index, part in enumerate(shell.children) if index not in arms]
+
+
 class Locals(NamedTuple):
     """What a LET on the way defines."""
 
@@ -70,9 +84,9 @@ class Subaction(NamedTuple):
 
     @property
     def beside(self) -> list[Node]:
-        """The conjuncts that hold together with the core."""
-        shells = [frame.shell for frame in self.path if isinstance(frame, Branch)]
-        return [*(c for s in shells if s.kind == "and" for c in s.children[:-1]), *self.trailing]
+        """The conjuncts and conditions that are evaluated together with the core."""
+        shells = [f.shell for f in self.path if isinstance(f, Branch) and f.shell.kind != "or"]
+        return [*(part for shell in shells for part in tests_of(shell)), *self.trailing]
 
     @property
     def entered(self) -> list[Definition]:

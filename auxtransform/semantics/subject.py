@@ -73,6 +73,8 @@ class Subject:
             return self._base_for(parts), formula.from_parts(parts[0], parts[1], self.variables)
         name = asked.text if asked else config.single("SPECIFICATION") or "Spec"
         definition = self._definition(name, asked.place() if asked else None)
+        if (replaced := definition.replacement) and isinstance(replaced.by, Definition):
+            definition = self._definition(replaced.by.name)
         return self._base_for([definition]), formula.split(definition)
 
     def _definition(self, name: str, place: Place | None = None) -> Definition:

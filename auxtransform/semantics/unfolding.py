@@ -4,19 +4,12 @@ from auxtransform import limits
 from auxtransform.diagnostics import InputError
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction
+from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction, arms_of
 from auxtransform.semantics.symbols import Bound, Definition
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
 FORKS = ("or", "if", "case")
-
-
-def arms_of(fork: Node) -> list[int]:
-    count = len(fork.children)
-    if fork.kind == "case":
-        return [*range(1, count, 2), *([count - 1] if count % 2 else [])]
-    return list(range(fork.kind == "if", count))
 
 
 def changes_nothing(node: Node, known_idle: set[Definition] | None = None) -> bool:

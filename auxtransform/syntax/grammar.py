@@ -1,5 +1,6 @@
 """The tree-sitter parser, and its errors in plain words."""
 
+import re
 from bisect import bisect_left
 from functools import cache
 from itertools import accumulate
@@ -9,9 +10,10 @@ import tree_sitter_tlaplus
 
 from auxtransform.diagnostics import InputError
 from auxtransform.syntax import lexical
-from auxtransform.syntax.source import Source, Span, width
+from auxtransform.syntax.source import Source, Span
 
 RawNode = tree_sitter.Node
+_MOST_LOGGED = 30_000  # bytes; parsing with a log is slow
 
 
 @cache
@@ -27,7 +29,7 @@ class Parsed:
 
     def __init__(self, source: Source, *, is_module: bool, before: str = "", after: str = ""):
         self.source = source
-        self.text = lexical.without_comments(source, is_module=is_module)
+        self.text = lexical.without_strings(lexical.without_comments(source, is_module=is_module))
         lexical.check_nesting(source, self.text)
         self._shift = len(before)
         whole = (before + self.text + after).replace("\f", " ")
@@ -35,10 +37,11 @@ class Parsed:
         if not whole.isascii():
             sizes = (len(c.encode("utf-8", "replace")) for c in whole)
             self._byte_offsets = list(accumulate(sizes, initial=0))
-        self._tree = tree_sitter.Parser(_language()).parse(whole.encode("utf-8", "replace"))
+        data = whole.encode("utf-8", "replace")
+        self._tree = tree_sitter.Parser(_language()).parse(data)
         self.root = self._tree.root_node
         if self.root.has_error:
-            raise self._syntax_error()
+            raise self._syntax_error(data)
 
     def start(self, raw: RawNode) -> int:
         return self._offset(raw.start_byte)
@@ -74,22 +77,40 @@ class Parsed:
             return byte - self._shift
         return bisect_left(self._byte_offsets, byte) - self._shift
 
-    def _syntax_error(self) -> InputError:
-        raw = self.root
+    def _syntax_error(self, data: bytes) -> InputError:
+        raw, restart = self.root, 0
         while faulty := [child for child in raw.children if child.has_error]:
             raw = faulty[0]
-        offset, message = self.start(raw), "syntax error"
-        if raw.is_missing:
-            message += f": {'something' if raw.is_named else raw.type} is missing"
-        elif raw.children and raw.start_byte == self.root.start_byte:
-            # The grammar gave up on the whole text; the fault follows the last complete part.
-            whole = [c for c in raw.children if c.type.endswith(("definition", "declaration"))]
-            offset = self.end(whole[-1]) if whole else offset
-        found = self.text[offset : offset + 1]
-        if found and width(found) == 1 and not found.isascii():
-            message += f": unexpected character U+{ord(found):04X}"
+        for part in (*self.root.children, *(c for top in self.root.children for c in top.children)):
+            if part.type == "operator_definition" and part.end_byte <= raw.start_byte:
+                restart = max(restart, part.start_byte)
+        stuck = _first_unexpected(data, data.rfind(b"\n", 0, restart) + 1)
+        offset = self._offset(raw.start_byte if stuck is None else stuck)
+        found = re.findall(r"[^ \n]+", self.text[max(offset, 0) :][:200])
+        what = f"unexpected {found[0][:20]}" if found else "the text ends too early"
+        if found and not found[0][0].isascii():
+            what += f" (U+{ord(found[0][0]):04X})"
         return InputError(
-            message,
+            f"syntax error: {what}",
             self.source.place(offset),
-            "Look near here for an unclosed bracket, a stray token or a missing operand.",
+            "Look here, and just before, for an unclosed bracket or a missing operand.",
         )
+
+
+def _first_unexpected(data: bytes, start: int) -> int | None:
+    """Where the parser gets stuck. Only its log tells; the tree shows where it recovered."""
+    stretch, positions, stuck = data[start : start + _MOST_LOGGED], [""], list[str]()
+
+    def log(_kind: object, message: str) -> None:
+        if message.startswith("process version"):
+            positions[0] = message
+        elif message.startswith("resume version"):
+            stuck.append(positions[0])
+
+    tree_sitter.Parser(_language(), logger=log).parse(stretch)
+    position = re.search(r"row:(\d+), col:(\d+)", stuck[0]) if stuck else None
+    if position is None:
+        return None
+    offset = sum(map(len, stretch.splitlines(keepends=True)[: int(position[1])])) + int(position[2])
+    offset = len(stretch) - len(stretch[offset:].lstrip())
+    return start + offset if offset < _MOST_LOGGED - 100 else None

@@ -80,6 +80,11 @@ def without_comments(source: Source, *, is_module: bool) -> str:
     return "".join(pieces) + text[position:]
 
 
+def without_strings(text: str) -> str:
+    """Comment-free text in which strings hold only spaces. The grammar sees headers in them."""
+    return re.sub(_STRING, lambda found: '"' + " " * (len(found[0]) - 2) + '"', text)
+
+
 def _ends_operand(token: str) -> bool:
     if token in (")", "]", "}", ">>", "'", "⟩", "〉", "@"):
         return True
@@ -105,6 +110,11 @@ def check_nesting(source: Source, text: str) -> None:
             continues = False
             while lists and (column <= lists[-1][0] or brackets < lists[-1][1]):
                 continues = lists.pop()[0] == column
+            if column > limits.COLUMNS_IN_A_LIST and (
+                lists or (token in _JUNCTIONS and not _ends_operand(previous))
+            ):
+                message = f"a bulleted list reaches past column {limits.COLUMNS_IN_A_LIST:,}"
+                raise InputError(message, source.place(line_start + column), "Break the line.")
             if token in _JUNCTIONS:
                 if continues or not _ends_operand(previous):
                     lists.append((column, brackets))

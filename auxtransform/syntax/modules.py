@@ -81,7 +81,7 @@ def parse_module(source: Source) -> ModuleText:
 def parse_units(source: Source) -> ModuleText:
     """Parses definitions that stand outside any module."""
     parsed = Parsed(source, is_module=False, before="---- MODULE M ----\n", after="\n====")
-    if "====" in "".join(parsed.text.split('"')[::2]):
+    if "====" in parsed.text:
         offset = parsed.text.index("====")
         raise InputError("a module cannot end here", source.place(offset), "Remove this line.")
     return _Reader(parsed).module(parsed.root.named_children[0])

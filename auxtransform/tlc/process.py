@@ -58,6 +58,7 @@ def java(
                 popen = subprocess.Popen(
                     command,
                     cwd=cwd or scratch,
+                    env=_environment(),
                     stdin=subprocess.DEVNULL,
                     stdout=writing,
                     stderr=subprocess.STDOUT,
@@ -70,6 +71,13 @@ def java(
                 yield Process(popen, reading)
             finally:
                 _end(popen)
+
+
+def _environment() -> dict[str, str]:
+    """In the C locale, Java cannot name a folder that has accents."""
+    chosen = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))), "C")
+    is_ascii = sys.platform == "linux" and chosen in ("C", "POSIX")
+    return {**os.environ, **({"LC_ALL": "C.UTF-8"} if is_ascii else {})}
 
 
 def _end(popen: "subprocess.Popen[bytes]") -> None:

@@ -1,0 +1,32 @@
+PYTHON ?= python3
+SEEDS ?= 1000
+BIN := .venv/bin
+
+.PHONY: demo test lint soak bench
+
+$(BIN)/auxtransform: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev,java]'
+	$(BIN)/python -m compileall -q auxtransform rules
+	touch $@
+
+# Adds the paper's history variable to MinMax2, and has TLC show that it implements MinMax1.
+demo: $(BIN)/auxtransform
+	$(BIN)/auxtransform add-history fixtures/minmax/MinMax2.tla --var h \
+	  --init '{}' --on Respond 'h \cup {x}' --refines MinMax1 --with y h \
+	  --out build/demo --force --check
+
+test: $(BIN)/auxtransform
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(BIN)/auxtransform
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict auxtransform benchmarks
+
+# Many more random specs than `make test` tries.
+soak: $(BIN)/auxtransform
+	SEEDS=$(SEEDS) $(BIN)/python -m pytest -q -n auto tests/test_random_specs.py
+
+bench: $(BIN)/auxtransform
+	$(BIN)/python benchmarks/run.py

@@ -1,0 +1,83 @@
+"""Output of TLC's development branch of April 2026. The other tests run version 2.15."""
+
+from pathlib import Path
+
+import pytest
+
+from auxtransform.tlc.graphs import Graph
+from auxtransform.tlc.output import Output
+from auxtransform.tlc.values import canonical
+
+SAMPLES = Path(__file__).with_name("tlc-output")
+
+
+def read(text):
+    output = Output()
+    for line in text.splitlines():
+        output.feed(line)
+    return output
+
+
+@pytest.mark.parametrize(
+    ("sample", "verdict", "says", "steps"),
+    [
+        ("success.exit0", "pass", "", 0),
+        ("assumption.exit10", "violation", "Assumption line 4", 0),
+        ("deadlock.exit11", "violation", "Deadlock", 2),
+        ("invariant.exit12", "violation", "Invariant Small", 3),
+        ("action-property.exit13", "violation", "Action property Grows", 4),
+        ("initial-state.exit13", "violation", "by the initial state", 1),
+        ("lasso.exit13", "violation", "Settles", 5),
+        ("stuttering.exit13", "violation", "Settles", 3),
+        ("parse.exit150", "error", "Unknown operator: `missing'", 0),
+        ("config.exit151", "error", "Absent", 0),
+        ("evaluation.exit255", "error", "Head to the empty sequence", 1),
+    ],
+)
+def test_verdicts(sample, verdict, says, steps):
+    output = read((SAMPLES / f"{sample}.txt").read_text())
+    found, what = output.verdict(int(sample.partition("exit")[2]))
+    assert (found, len(output.trace)) == (verdict, steps)
+    assert says in what
+
+
+def test_a_lasso():
+    output = read((SAMPLES / "lasso.exit13.txt").read_text())
+    assert [step.action for step in output.trace] == ["", "Add(2)", "Add(1)", "Reset", "Add(1)"]
+    assert output.trace[1].state == {"n": "2", "log": '[last |-> "add", seen |-> {2}]'}
+    assert output.ending == "and then goes back to state 3"
+
+
+def test_only_whole_output_and_exit_0_make_a_pass():
+    lines = (SAMPLES / "success.exit0.txt").read_text().splitlines()
+    assert read("\n".join(lines)).states == 10
+    assert read("\n".join(lines)).verdict(1)[0] == "error"
+    assert {read("\n".join(lines[:n])).verdict(0)[0] for n in range(len(lines))} == {"error"}
+
+
+def test_a_graph():
+    lines = (SAMPLES / "graph.dot").read_text().splitlines()
+    graph = Graph(lines, with_labels=True)
+    assert len(graph.states) == 10
+    assert graph.state(*graph.initial) == {"n": "0", "log": '[last |-> "none", seen |-> {}]'}
+    assert [graph.labels[0, target] for target in graph.successors[0]] == [["Add(1)"], ["Add(2)"]]
+    with pytest.raises(ValueError, match="incomplete"):
+        Graph(lines[:-1])
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "equal"),
+    [
+        ("{2, 1, 3}", "1..3", True),
+        ("{}", "1..0", True),
+        ("<<a, b>>", "(2 :> b @@ 1 :> a)", True),
+        ('[k |-> {"x"}, j |-> -1]', '("j" :> -1 @@ "k" :> {"x"})', True),
+        ("{1, 3}", "1..3", False),
+        ("{}", "<<>>", False),
+        ('{"a, b"}', '{"a", "b"}', False),
+        ('"a"', "a", False),
+        ("<<1, 2>>", "<<2, 1>>", False),
+    ],
+)
+def test_values_are_compared_by_meaning(one, other, equal):
+    assert (canonical(one) == canonical(other)) == equal
