@@ -26,7 +26,7 @@ lint: $(BIN)/auxtransform
 
 # Many more random specs than `make test` tries.
 soak: $(BIN)/auxtransform
-	SEEDS=$(SEEDS) $(BIN)/python -m pytest -q -n auto tests/test_random_specs.py
+	SEEDS=$(SEEDS) $(BIN)/python -m pytest -q -n auto tests/test_random_specs.py tests/test_mutations.py
 
 bench: $(BIN)/auxtransform
 	$(BIN)/python benchmarks/run.py

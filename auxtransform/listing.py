@@ -46,7 +46,7 @@ class Spec(NamedTuple):
 
 def list_actions(subject: Subject, at: tuple[int, int] | None = None) -> Spec:
     """With `at`, only the actions that are defined or used at that line and column of the input."""
-    subactions = Splitter(subject.formula.next).split(subject.formula.name)
+    subactions = Splitter(subject.formula.next, subject.diagnostics).split(subject.formula.name)
     if at:
         subactions = _at(subject, subactions, *at)
     variables = [variable.name for variable in subject.variables]

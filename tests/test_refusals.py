@@ -190,6 +190,7 @@ def test_a_namesake_that_tlc_reads_rightly_is_accepted(cli):
         ("EXTENDS M", "", "M.tla:2:9", "cycle: M -> M"),
         ("A == (1 +\nB == 2", "", "M.tla:3:6", "syntax error: unexpected 2"),
         ("A == /\\ (1 =\n     1)", "", "M.tla:3:6", "syntax error"),
+        (COUNTER.replace("\\/ Reset", "\\/ Next"), "", "M.tla:7:1", "in terms of itself"),
         ("(* open", "", "M.tla:2:1", "never closed"),
         ("VARIABLE v Spec == [][v' = 1]_v", "", "M.tla:2:12", "no initial predicate"),
         (

@@ -1,5 +1,7 @@
 """A state graph for Graphviz. Each box is a state of the original, and holds its counterparts."""
 
+import re
+
 from auxtransform.checking.reporting import action_name
 from auxtransform.checking.target import Target
 from auxtransform.tlc.graphs import Graph
@@ -43,10 +45,21 @@ def draw(graph: Graph, target: Target) -> str:
         lines.append("  }")
     for source, targets in enumerate(graph.successors):
         for other in targets:
-            names = graph.labels.get((source, other), [])
-            actions = dict.fromkeys(action_name(target, RawStep(n, None, {})) for n in names)
             style = f', style=dashed, color="{_ADDED}", fontcolor="{_ADDED}"'
             stutters = group_of[source] == group_of[other]
-            label = _escaped(", ".join(actions))
+            label = _escaped(", ".join(_actions(graph, target, source, other, stutters)))
             lines.append(f'  s{source} -> s{other} [label=" {label}"{style * stutters}];')
     return "\n".join([*lines, "}\n"])
+
+
+def _actions(graph: Graph, target: Target, source: int, other: int, stutters: bool) -> list[str]:
+    """TLC names most added steps after the whole relation, but their variable knows better."""
+    changed = [
+        v
+        for pair in zip(graph.states[source], graph.states[other], strict=True)
+        if pair[0] != pair[1]
+        for v in pair
+    ]
+    ids = re.findall(r'\bid \|-> "([^"]*)"', " ".join(changed))[:1] if stutters else []
+    names = graph.labels.get((source, other), [])
+    return ids or list(dict.fromkeys(action_name(target, RawStep(n, None, {})) for n in names))

@@ -6,7 +6,6 @@ from textwrap import dedent
 from auxtransform.diagnostics import InputError, did_you_mean
 from auxtransform.rewrite.extension import Declare, Define, Extension, Instantiate
 from auxtransform.rewrite.plan import as_identifier
-from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scope
@@ -54,10 +53,7 @@ class OwnDefinitions:
                 module.claim(unit.name, unit.span.place)
                 seen.add(unit.name)
         module.scopes.top.add_units(self._units, Scope(module.names, {}, {}))
-        for name in seen:
-            module.reserved.add(name)
-        self.constants = [u.name for u in self._units.units if isinstance(u, Declaration)]
-        for name in self.constants:
+        for name in [unit.name for unit in self._units.units if isinstance(unit, Declaration)]:
             symbol = module.names[name]
             assert isinstance(symbol, Constant)
             module.items.append(Declare(symbol))
@@ -88,7 +84,7 @@ class OwnDefinitions:
             has_comment = self._text.laid_out[unit.span.end : line_end].strip().startswith("\\*")
             end = line_end if has_comment else unit.span.end
             if isinstance(entry, Definition):
-                self._refuse_cycle(entry)
+                level(entry())  # resolves it, and refuses a cycle
                 module.floating.append(Define(entry, self._as_written(unit, blanked, start, end)))
             elif isinstance(unit, InstanceText) and isinstance(entry, NamedInstance):
                 given = {s.text: s.children[0] for s in unit.substitutions}
@@ -98,13 +94,6 @@ class OwnDefinitions:
                 item = Instantiate(unit.name, entry.parameters, unit.module.text, values, provides)
                 module.floating.append(item)
             start = end
-
-    def _refuse_cycle(self, definition: Definition) -> None:
-        inside = terms.reach([definition.body], lambda symbol: symbol.module != self._module.name)
-        if any(node.symbol is definition for node in inside) and not definition.is_recursive:
-            place = definition.span.place if definition.span else None
-            message = f"{definition.name} is defined in terms of itself"
-            raise InputError(message, place, "Declare it RECURSIVE first.")
 
     def _as_written(
         self, unit: DefinitionText | InstanceText | Declaration, blanked: str, start: int, end: int

@@ -56,7 +56,7 @@ def transform(
     declared: list[Variable] = []
     conditions = Conditions(module, lambda: _early_constraints(plan, module, added, declared))
     shared = Shared(module, added, conditions, subject.diagnostics, [], [], library)
-    splitter = Splitter(subject.formula.next)
+    splitter = Splitter(subject.formula.next, subject.diagnostics)
     original = spec = _original(subject, module, splitter)
     if plan.rewrites:
         from auxtransform.rewrite.replacing import replace_actions
@@ -107,7 +107,8 @@ def _refuse_namesakes(done: Transformed, subject: Subject) -> None:
         return
     named = (subject.root_scope.visible.get(name) for name in subject.config.spans)
     checked = [entry() for entry in named if isinstance(entry, Definition)]
-    own = {body for _, body in namesakes.mistaken(checked, suspects - added, lambda _: False)}
+    given = [*checked, done.original.whole]
+    own = {body for _, body in namesakes.mistaken(given, suspects - added, lambda _: False)}
     formulas = {subject.config.single(keyword) for keyword in ("SPECIFICATION", "NEXT")}
     roots = [call for call in checked if call.text not in formulas]
     roots += [item.formula for item in done.module.items if isinstance(item, State)]

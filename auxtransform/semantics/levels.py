@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from auxtransform.diagnostics import InputError
 from auxtransform.semantics.symbols import Bound, Definition, Global, Variable
 from auxtransform.syntax import operators
 from auxtransform.syntax.tree import Node, Symbol
@@ -151,6 +152,10 @@ class _Analysis:
         if not isinstance(symbol, Definition):
             return _join(arguments)
         if symbol in self._open:
+            if not any(each.is_recursive or each.replacement for each in self._open):
+                place = symbol.span.place if symbol.span else None
+                message = f"{symbol.name} is defined in terms of itself"
+                raise InputError(message, place, "Declare it RECURSIVE first.")
             self._recursing.add(symbol)
             return _join(arguments)
         summary = self._summary(symbol)

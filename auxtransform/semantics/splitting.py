@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from auxtransform.diagnostics import Diagnostic
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
@@ -18,7 +19,8 @@ class Splitter:
     of a step, does not take the place of the action that uses it.
     """
 
-    def __init__(self, next_state: Node) -> None:
+    def __init__(self, next_state: Node, diagnostics: list[Diagnostic]) -> None:
+        self._diagnostics = diagnostics
         self.unfolder = Unfolder()
         self._next_state = next_state
         self._users: Counter[Definition] | None = None
@@ -28,7 +30,7 @@ class Splitter:
         top = Subaction((), self._next_state.bare())
         if terms.called(top.core):
             top = self.unfolder.name(top)
-            inner = None if self.unfolder.obstacle(top) else self.unfolder.enter(top)
+            inner = self.unfolder.enter(top) if self._can_enter(top) else None
         else:
             inner = top = top.deeper(top.core, Stop(unnamed, top))
         return (inner and self._explore(inner, unnamed=True, is_top=True)) or [top]
@@ -40,6 +42,14 @@ class Splitter:
         """The subactions of a call that stands for the last stop, and is no stop of its own."""
         inner = self.unfolder.enter(replacement)
         return self._explore(inner, unnamed=False, is_top=True) or [replacement]
+
+    def _can_enter(self, named: Subaction) -> bool:
+        if reason := self.unfolder.obstacle(named):
+            stop = named.stops[-1]
+            place = stop.use.place if stop.use else None
+            note = Diagnostic("note", f"{stop.name} stays one subaction, because {reason}", place)
+            self._diagnostics += [note] * (note not in self._diagnostics)
+        return not reason
 
     def _past_quantifiers(self, sub: Subaction) -> Subaction:
         while sub.core.kind == "exists":
@@ -73,7 +83,7 @@ class Splitter:
         if not is_wrapper and any(earlier.name == stop.name for earlier in named.stops[:-1]):
             return None  # the original action, inside its own replacement
         may_split = is_wrapper or unfolder.mentions_inside(definition)
-        if may_split and not definition.stands_for and not unfolder.obstacle(named):
+        if may_split and not definition.stands_for and self._can_enter(named):
             found = self._explore(unfolder.enter(named), unnamed=is_wrapper)
             if found and (is_wrapper or any(self._justifies(named, each) for each in found)):
                 return found
