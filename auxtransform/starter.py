@@ -4,7 +4,7 @@ import json
 import textwrap
 from pathlib import Path
 
-from auxtransform.generation import relative_path
+from auxtransform.emit.provenance import relative_path
 from auxtransform.listing import Action, list_actions
 from auxtransform.rewrite import rules, schema
 from auxtransform.rewrite.rules import Key, Rule

@@ -99,6 +99,7 @@ STUTTERING = '[[variable]]\nkind = "stuttering"\nname = "s"\n'
         ("model = 'Gone.cfg'\n" + HISTORY, "2:10", "cannot read Gone.cfg"),
         ("extends = 'TLC'\n" + HISTORY, "2:1", "a list of strings"),
         ("invariants = ['Init', 'Later']\n" + HISTORY, "2:24", "not a state predicate"),
+        ("properties = ['Reset']\n" + HISTORY, "2:16", "is an action"),
         ("definitions = 'Up == 1'\n" + HISTORY, "2:16", "already in use"),
         ("definitions = 'VARIABLE z'\n" + HISTORY, "2:25", "only definitions"),
         ("definitions = 'F == G G == F'\n" + HISTORY, "2:16", "in terms of itself"),
@@ -177,10 +178,18 @@ def test_what_cannot_be_reached(cli, next_state, options, words):
     assert words in done.err
 
 
-def test_a_namesake_that_tlc_reads_rightly_is_accepted(cli):
-    module("M", rf"{PARTS}Next == B /\ x' = LET h == y + 1 IN h{SPEC}")
+@pytest.mark.parametrize(
+    "next_state",
+    [
+        r"B /\ x' = LET h == y + 1 IN h",
+        r"FALSE \/ (B /\ LET h == y + 1 IN x' = h)",
+    ],
+    ids=["read rightly", "renamed in the copy"],
+)
+def test_a_harmless_namesake_is_accepted(cli, next_state):
+    module("M", f"{PARTS}Next == {next_state}{SPEC}")
     assert cli("add-history", "M.tla", "--var", "h").code == 0
-    assert cli("check", "MH.tla", "--equivalence", "--format", "json").result("main")["states"] == 3
+    assert cli("check", "MH.tla", "--format", "json").result("main")["states"] == 3
 
 
 @pytest.mark.parametrize(

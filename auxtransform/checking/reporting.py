@@ -7,7 +7,7 @@ from textwrap import shorten
 from auxtransform.checking.results import Result, Step
 from auxtransform.checking.target import Target
 from auxtransform.emit.manifest import ModelEntry
-from auxtransform.syntax import lexical, operators
+from auxtransform.syntax import lexical
 from auxtransform.tlc.output import Position, RawStep, position_in
 from auxtransform.tlc.runner import Run
 from auxtransform.tlc.values import canonical
@@ -87,8 +87,7 @@ def _failed_condition(target: Target, what: str) -> str | None:
 
 def _about_unicode(target: Target, what: str) -> str:
     for module in target.workspace.modules.values() if "Lexical error" in what else ():
-        code = lexical.without_strings(lexical.without_comments(module.source, is_module=True))
-        if operators.has_unicode_symbols(code):
+        if lexical.has_unicode_operators(module.source):
             return (
                 f"\n{module.name} uses Unicode operators, which this TLC is too old to read. "
                 "Name a newer one with --jar."

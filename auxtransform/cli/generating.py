@@ -104,8 +104,8 @@ def apply(**values: Any) -> int:
     Example:
       auxtransform apply SendSeqUndo.aux.toml --check
     """
-    from auxtransform.rewrite.plan import as_identifier
     from auxtransform.rewrite.plan_file import read_plan
+    from auxtransform.rewrite.tables import as_identifier
     from auxtransform.syntax.source import Source
 
     plan, command = read_plan(values["plan"], values["libraries"]), ["apply", values["plan"]]

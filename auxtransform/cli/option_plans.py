@@ -6,7 +6,8 @@ from typing import Any
 from auxtransform.cli import options
 from auxtransform.cli.options import Values
 from auxtransform.diagnostics import InputError, Place
-from auxtransform.rewrite.plan import KeyPath, Plan, validate
+from auxtransform.rewrite.plan import Plan, validate
+from auxtransform.rewrite.tables import KeyPath
 from auxtransform.syntax.source import Source
 
 _VARIABLE: KeyPath = ("variable", 0)

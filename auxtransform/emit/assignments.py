@@ -7,7 +7,6 @@ from auxtransform.emit import drafting
 from auxtransform.rewrite.expressions import parsed
 from auxtransform.rewrite.extension import Declare, Extension, Need
 from auxtransform.rewrite.pipeline import Transformed
-from auxtransform.rewrite.targeting import free_names
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import Entry
@@ -75,9 +74,9 @@ class Assigner:
         for helpful in ("Integers", "Sequences", "FiniteSets", "TLC"):
             names |= standard(helpful).exported
         names |= self._subject.root_scope.visible
-        for use in free_names(parsed(value), names):  # as in a cfg, these are model values
+        for use in parsed(value).free_names(names):  # as in a cfg, these are model values
             if not use.children and not isinstance(module.names.get(use.text), Constant):
-                module.claim(use.text, use.span.place if use.span else value.place())
+                module.claim(use.text, use.place or value.place())
                 module.names[use.text] = constant = Constant(use.text, 0, module.name)
                 module.items.append(Declare(constant))
                 self._config.assign(Assignment(use.text, "=", use.text))

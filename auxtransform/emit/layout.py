@@ -43,11 +43,13 @@ class Layout:
         for item in module.items:
             self._providers |= dict.fromkeys(_names_of(item), item)
         live = self._live()
+        self._variables = {n for n, entry in module.names.items() if isinstance(entry, Variable)}
         self._declared = set(module.inherited)
-        self._printer = Printer(self.spell, self._declared)
+        self._printer = self._new_printer()
         self._started: set[int] = set()
         self._cuts: dict[str, str] = {}
         self.instantiated: list[str] = []
+        self.written: list[Definition] = []
         for name, standard in self._standard_instances.items():
             self._printer.write(f"\n{standard} == INSTANCE {name}\n")
         for item in module.items:
@@ -72,13 +74,13 @@ class Layout:
     def cut(self, name: str, heading: str) -> str:
         return f"{self._head(name, heading)}{self._cuts[name]}{'=' * LINE}\n"
 
-    def has(self, name: str) -> bool:
-        return name in self._declared
-
     def expression(self, node: Node) -> str:
-        printer = Printer(self.spell, self._declared)
+        printer = self._new_printer()
         printer.expression(node)
         return printer.text()
+
+    def _new_printer(self) -> Printer:
+        return Printer(self.spell, self._declared, self._variables)
 
     def spell(self, symbol: Symbol) -> Spelling:
         if isinstance(symbol, Definition) and symbol.spelling:
@@ -188,6 +190,7 @@ class Layout:
         definition, printer = item.definition, self._printer
         name = self.spell(definition)[0][0]
         self._declared.add(name)
+        self.written.append(definition)
         printer.write("\n")
         if item.as_written and not self._write_as_tree(name, definition, None).renamed:
             printer.write(item.as_written)
@@ -196,7 +199,7 @@ class Layout:
         printer.write("\n")
 
     def _write_as_tree(self, name: str, definition: Definition, printer: Printer | None) -> Printer:
-        printer, body = printer or Printer(self.spell, self._declared), definition.body
+        printer, body = printer or self._new_printer(), definition.body
         if definition.origin and definition.origin.text.is_function and definition.is_recursive:
             glue = (*build.list_glue("[", len(body.children) - 1, "] == "), "")
             parts = (Node("binder", name, (), ("",)), *body.children)

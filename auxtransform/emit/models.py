@@ -138,6 +138,11 @@ class ModelWriter:
             raise InternalError(f"a generated model does not parse:\n{error}") from None
         return Model(entry, Layout(module).text(heading), text)
 
+    def _original_variables(self) -> Node:
+        original = self._transformed.original
+        listed = build.tuple_([build.call(variable) for variable in self._subject.variables])
+        return original.variables if original.variables is original.subscript else listed
+
     def _deadlock(self, config: Config) -> None:
         is_checked = config.single("CHECK_DEADLOCK") != "FALSE" and self._subject.model_path
         has_prophecy = "prophecy" in self._kinds.values()
@@ -156,11 +161,11 @@ class ModelWriter:
         shown = [build.call(v) for v in declared if v not in self.reductions.unviewed]
         shown = [*map(build.call, self.reductions.needed_in_view), *shown]
         if (view and shown) or (not view and len(shown) < len(declared)):
-            parts = [view or self._transformed.original.variables, *shown]
+            parts = [view or self._original_variables(), *shown]
             config.sections["VIEW"] = [_named(module, "MCView", build.tuple_(parts)).text]
 
     def _let_added_steps_pass(self, module: Extension, config: Config) -> None:
-        unchanged = build.prefix("UNCHANGED", self._transformed.original.variables)
+        unchanged = build.prefix("UNCHANGED", self._original_variables())
         names = config.names("ACTION_CONSTRAINT")
         for index, name in enumerate(names):
             if isinstance(definition := module.names.get(name), Definition):
@@ -171,7 +176,7 @@ class ModelWriter:
         if node := next((node for node in used if node.text == "TLCGet"), None):
             message = "a constraint uses TLCGet, for which the added steps count too"
             remedy = "If it bounds the depth, raise the bound, or TLC will see fewer behaviours."
-            place = node.span.place if node.span else None
+            place = node.place
             self._subject.diagnostics.append(Diagnostic("warning", message, place, remedy))
 
 

@@ -33,7 +33,7 @@ class Reductions:
         return found() if isinstance(found, Definition) and not found.arity else None
 
     def _warn(self, message: str, node: Node | None, remedy: str) -> None:
-        place = node.span.place if node and node.span else None
+        place = node.place if node else None
         self._subject.diagnostics.append(Diagnostic("warning", message, place, remedy))
 
     def _is_symmetric(self, symmetry: Node) -> bool:

@@ -5,7 +5,7 @@ from textwrap import dedent
 
 from auxtransform.diagnostics import InputError, did_you_mean
 from auxtransform.rewrite.extension import Declare, Define, Extension, Instantiate
-from auxtransform.rewrite.plan import as_identifier
+from auxtransform.rewrite.tables import as_identifier
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scope
@@ -94,6 +94,7 @@ class OwnDefinitions:
                 item = Instantiate(unit.name, entry.parameters, unit.module.text, values, provides)
                 module.floating.append(item)
             start = end
+        module.items.extend(module.floating)
 
     def _as_written(
         self, unit: DefinitionText | InstanceText | Declaration, blanked: str, start: int, end: int

@@ -7,7 +7,6 @@ from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.rewrite.extension import Extension, macro
 from auxtransform.rewrite.rules import Key
 from auxtransform.rewrite.selectors import Match
-from auxtransform.rewrite.targeting import free_names
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Facts, Level, facts, level
 from auxtransform.semantics.resolve import Entry, UnknownNameError
@@ -126,7 +125,7 @@ class Checker:
             if (part.is_operator("'") or part.is_operator("UNCHANGED")) and (
                 level(part.children[0]) > Level.STATE
             ):
-                place = part.span.place if part.span else text.place()
+                place = part.place or text.place()
                 raise InputError(f"{describe(part)[:60]} is primed twice", place, "Remove a prime.")
 
     def _local_names(self, syntax: Node, sub: Subaction, match: Match) -> dict[str, Entry]:
@@ -134,8 +133,8 @@ class Checker:
         parameters, context = parameters_of(match), context_of(sub, names)
         readable = {variable.name for variable in self._added[: self._stage + 1]}
         later = {variable.name for variable in self._added[self._stage + 1 :]}
-        for use in free_names(syntax):
-            name, place = use.text, use.span.place if use.span else None
+        for use in syntax.free_names():
+            name, place = use.text, use.place
             if name in parameters and name in readable:
                 others = ", ".join(f"arg{n}" for n, _ in enumerate(match.stop.parameters, 1))
                 raise InputError(

@@ -52,6 +52,7 @@ class Need(NamedTuple):
     """Makes sure that the nodes can be written at this point, for a model that names them."""
 
     nodes: tuple[Node, ...]
+    runs: bool = True  # whether a generated model evaluates them
 
 
 class Cut(NamedTuple):

@@ -35,7 +35,7 @@ class Shared(NamedTuple):
     conditions: Conditions
     diagnostics: list[Diagnostic]
     user_expressions: list[tuple[int, Node]]  # each with its stage
-    relied_on: list[Definition]  # whose text decided something, though it was not copied
+    relied_on: list[Definition]  # the input's definitions whose text shaped the result
     library: Callable[[str], str]  # makes one of our modules available, and gives its name
 
     def checker(self, stage: int) -> Checker:

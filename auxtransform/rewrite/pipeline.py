@@ -4,26 +4,23 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
-from auxtransform.rewrite import definitions
+from auxtransform.diagnostics import Diagnostic
+from auxtransform.rewrite import checks, definitions
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Conditions, ConditionsModel
-from auxtransform.rewrite.expressions import context_of, parameters_of, parsed
-from auxtransform.rewrite.extension import Extension, Need, State
+from auxtransform.rewrite.extension import Extension, Need
 from auxtransform.rewrite.layer import Layer, Shared
 from auxtransform.rewrite.plan import Plan, VariablePlan
+from auxtransform.rewrite.preparing import prepare
 from auxtransform.rewrite.refinement import Refinement, state_refinement
-from auxtransform.rewrite.selectors import Match, Matcher
 from auxtransform.rewrite.spec import Spec
-from auxtransform.rewrite.targeting import Targeter, free_names
-from auxtransform.semantics import formula, namesakes, terms
-from auxtransform.semantics.levels import Level, facts, level
+from auxtransform.rewrite.targeting import Targeter
+from auxtransform.semantics import formula, terms
+from auxtransform.semantics.levels import facts
 from auxtransform.semantics.splitting import Splitter
-from auxtransform.semantics.subactions import Subaction
 from auxtransform.semantics.subject import Subject
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
-from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 
@@ -53,78 +50,49 @@ def transform(
         abstract = definitions.as_name(plan.refinement.module)
         module.reserved |= subject.scopes.top.scope_named(abstract).declared.keys()
 
-    declared: list[Variable] = []
-    conditions = Conditions(module, lambda: _early_constraints(plan, module, added, declared))
+    undeclared = set(added)
+    conditions = Conditions(module, lambda: checks.early_constraints(plan, module, undeclared))
     shared = Shared(module, added, conditions, subject.diagnostics, [], [], library)
     splitter = Splitter(subject.formula.next, subject.diagnostics)
-    original = spec = _original(subject, module, splitter)
-    if plan.rewrites:
-        from auxtransform.rewrite.replacing import replace_actions
-
-        spec = replace_actions(shared, spec, plan.rewrites, splitter)
-    subactions = list(spec.subactions)
+    original = _original(subject, module, splitter)
+    spec = _split_as_planned(original, plan, shared, splitter)
     for stage, variable in enumerate(plan.variables):
-        subactions = _prepare(subactions, variable, stage, shared, splitter)
-    if plan.variables:
-        spec = spec._replace(subactions=tuple(shared.named(sub) for sub in subactions))
-    for stage, variable in enumerate(plan.variables):
-        kind = variable.rule.kind
+        kind = variable.rule.kind  # only the rewriters that are used get imported
         rewriter = getattr(import_module(f"auxtransform.rewrite.{kind}"), f"add_{kind}")
         spec = rewriter(Layer(shared, variable, stage, spec))
-        declared.append(added[stage])
+        undeclared.remove(added[stage])
     conditions.close(spec, None)
-    module.items.append(Need((spec.whole, original.initial, original.next, original.variables)))
+    module.items += [Need((spec.whole,)), Need((original.initial, original.next), runs=False)]
 
     if own:
         own.finish()
-        module.items.extend(module.floating)
-    checks = {
-        keyword: [_check(module, subject, keyword, text) for text in texts]
-        for keyword, texts in plan.checks.items()
-    }
-    module.items.append(Need(tuple(d() for named in checks.values() for d in named)))
+    named = checks.named_checks(plan, module, subject)
     refinement = plan.refinement and state_refinement(shared, plan.refinement, spec)
-    copied = [*subject.formula.copied, *(d for sub in subactions for d in sub.entered)]
-    done = Transformed(
+    checks.refuse_namesakes(module, subject, added, original.whole)
+    return Transformed(
         module,
         original,
         spec,
         added,
         conditions.models,
-        checks,
+        named,
         refinement,
         shared.user_expressions,
-        [*copied, *shared.relied_on],
+        [*subject.formula.copied, *shared.relied_on],
     )
-    _refuse_namesakes(done, subject)
-    return done
 
 
-def _refuse_namesakes(done: Transformed, subject: Subject) -> None:
-    modules, added = subject.workspace.modules.values(), {v.name for v in done.added}
-    suspects = namesakes.may_be_mistaken(modules, added | {v.name for v in subject.variables})
-    if not suspects:
-        return
-    named = (subject.root_scope.visible.get(name) for name in subject.config.spans)
-    checked = [entry() for entry in named if isinstance(entry, Definition)]
-    given = [*checked, done.original.whole]
-    own = {body for _, body in namesakes.mistaken(given, suspects - added, lambda _: False)}
-    formulas = {subject.config.single(keyword) for keyword in ("SPECIFICATION", "NEXT")}
-    roots = [call for call in checked if call.text not in formulas]
-    roots += [item.formula for item in done.module.items if isinstance(item, State)]
-    roots += [done.result.whole, *(d() for listed in done.checks.values() for d in listed)]
+def _split_as_planned(spec: Spec, plan: Plan, shared: Shared, splitter: Splitter) -> Spec:
+    if plan.rewrites:
+        from auxtransform.rewrite.replacing import replace_actions
 
-    def is_copied(definition: Definition) -> bool:
-        return not definition.spelling or definition.module in ("", done.module.name)
-
-    for name, body in namesakes.mistaken(roots, suspects, is_copied):
-        if body not in own:
-            remedy = "Choose another name for the variable." if name in added else "Rename one."
-            raise InputError(
-                f"TLC would mistake this definition of {name} for the variable {name}",
-                body.span.place if body.span else None,
-                remedy,
-            )
+        spec = replace_actions(shared, spec, plan.rewrites, splitter)
+    subactions, targeter = list(spec.subactions), Targeter(splitter, shared.diagnostics)
+    for stage, variable in enumerate(plan.variables):
+        subactions = prepare(subactions, variable, stage, targeter, shared.module.names)
+    if plan.variables or plan.rewrites:
+        shared.relied_on.extend(definition for sub in subactions for definition in sub.entered)
+    return spec._replace(subactions=tuple(shared.named(sub) for sub in subactions))
 
 
 def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
@@ -141,7 +109,7 @@ def _original(subject: Subject, module: Extension, splitter: Splitter) -> Spec:
         variables = module.define("allVars", build.tuple_([*map(build.call, subject.variables)]))
     if left_out := [v.name for v in subject.variables if v not in facts(given.subscript).variables]:
         message = f"the subscript of the next-state relation leaves out {', '.join(left_out)}"
-        place = given.subscript.span.place if given.subscript.span else None
+        place = given.subscript.place
         remedy = "It is kept as written; added steps leave every variable unchanged."
         subject.diagnostics.append(Diagnostic("warning", message, place, remedy))
     initial = build.junction("and", given.initial)
@@ -162,55 +130,3 @@ def _original(subject: Subject, module: Extension, splitter: Splitter) -> Spec:
         variables,
         given.liveness,
     )
-
-
-def _prepare(
-    subactions: list[Subaction], plan: VariablePlan, stage: int, shared: Shared, splitter: Splitter
-) -> list[Subaction]:
-    """Splits and opens what one variable needs, before any variable is wrapped around it."""
-    ons = {on.selector: on for on in plan.on}
-    targeter, matcher = Targeter(splitter, shared.diagnostics), Matcher(list(ons), stage)
-    names, result = shared.module.names, []
-
-    def reaching(use: Node, sub: Subaction, match: Match) -> list[Subaction]:
-        if use.text in context_of(sub, names) | parameters_of(match):
-            return [sub]
-        return targeter.open(sub, use.text, (use.span or match.selector).place, stage)
-
-    for sub in targeter.expose(subactions, ons, stage):
-        parts = [sub]
-        if match := matcher.match(sub):
-            texts = ons[match.selector].settings.texts
-            local = [text for key, text in texts.items() if plan.rule.action_keys[key].context]
-            for use in [use for text in local for use in free_names(parsed(text), names)]:
-                parts = [opened for part in parts for opened in reaching(use, part, match)]
-        result += parts
-    return result
-
-
-def _early_constraints(
-    plan: Plan, module: Extension, added: list[Variable], declared: list[Variable]
-) -> list[Node]:
-    """The plan's constraints that make sense already. They may be what keeps a model finite."""
-    found = []
-    for text in plan.checks["CONSTRAINT"]:
-        definition = module.names.get(text.text)
-        try:
-            if isinstance(definition, Definition) and not definition.arity:
-                read = facts(definition()).variables
-                found += [] if read & (set(added) - set(declared)) else [definition()]
-        except InputError:
-            continue  # it uses a name that is generated later; a real fault is reported then
-    return found
-
-
-def _check(module: Extension, subject: Subject, keyword: str, text: Source) -> Definition:
-    names = subject.root_scope.visible | module.names
-    definition = names.get(text.text)
-    if not isinstance(definition, Definition) or definition.arity:
-        remedy = did_you_mean(text.text, names) + "Name a definition that has no parameters."
-        raise InputError(f"there is no formula {text.text}", text.place(), remedy)
-    if keyword != "PROPERTY" and level(definition()) > Level.STATE:
-        remedy = "List it under properties, or remove its primes and temporal operators."
-        raise InputError(f"{text.text} is not a state predicate", text.place(), remedy)
-    return definition

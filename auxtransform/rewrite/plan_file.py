@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from auxtransform.diagnostics import InputError, Place
-from auxtransform.rewrite.plan import KeyPath, Plan, validate
+from auxtransform.rewrite.plan import Plan, validate
+from auxtransform.rewrite.tables import KeyPath
 from auxtransform.syntax import lexical, source
 from auxtransform.syntax.source import Source
 

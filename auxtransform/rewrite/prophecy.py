@@ -155,7 +155,7 @@ def _inlined(layer: Layer, node: Node) -> Node:
     if reason := copying.obstacle(definition):
         raise InputError(
             f"cannot predict with {definition.name}, which reads {layer.symbol.name}: {reason}",
-            node.span.place if node.span else None,
+            node.place,
             f"Pass {layer.symbol.name} to it as an argument.",
         )
     if terms.called(node):

@@ -7,18 +7,18 @@ from itertools import groupby
 from auxtransform.diagnostics import InputError
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Condition
+from auxtransform.rewrite.expressions import parsed
 from auxtransform.rewrite.extension import Section, macro
 from auxtransform.rewrite.layer import Shared, stem_of
 from auxtransform.rewrite.rules import Key
 from auxtransform.rewrite.selectors import Match, Matcher, Selector
 from auxtransform.rewrite.spec import Spec, identifier
-from auxtransform.rewrite.targeting import Targeter, free_names
+from auxtransform.rewrite.targeting import Targeter
 from auxtransform.semantics import terms
 from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Subaction
 from auxtransform.syntax import build
-from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
 
 _KEY = Key("rewrite", "", level="action")
@@ -84,7 +84,7 @@ def _up_to(sub: Subaction, match: Match) -> Subaction:
 def _replacement(shared: Shared, old: Subaction, match: Match, text: Source) -> Subaction:
     name = match.stop.name
     # Without arguments, the action's own name stands for this very use of it.
-    uses = [use for use in free_names(parse_expression(text)) if use.text == name]
+    uses = [use for use in parsed(text).free_names() if use.text == name]
     is_bare = not any(use.children for use in uses)
     extra: dict[str, Entry] = {name: macro(old.core)} if is_bare else {}
     body = shared.checker(-1).resolve(text, _KEY, (old, match), extra).bare()

@@ -1,6 +1,6 @@
 """Splits subactions further where a selector or an expression asks for a part of one."""
 
-from collections.abc import Callable, Collection, Container, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.rewrite.selectors import Selector
@@ -174,12 +174,3 @@ def _binds(node: Node, name: str, seen: set[Definition]) -> bool:
     elif node.kind in ("and", *FORKS):
         parts = node.children if node.kind == "and" else [node.children[i] for i in arms_of(node)]
     return any(_binds(part, name, seen) for part in parts)
-
-
-def free_names(node: Node, bound: Container[str] = ()) -> list[Node]:
-    """The identifiers in parsed text that it does not bind itself."""
-    binders = {binder.text for binder in node.binders()}
-    parts = node.children[:1] if node.kind == "path" else node.children
-    parts += tuple(a for step in node.children[len(parts) :] for a in step.children)
-    found = [name for part in parts for name in free_names(part) if name.text not in binders]
-    return [n for n in ([node] if node.kind == "name" else []) + found if n.text not in bound]

@@ -25,7 +25,7 @@ class Formula(NamedTuple):
 
 
 def split(definition: Definition) -> Formula:
-    place = definition.span.place if definition.span else None
+    place = definition.place
     copied: list[Definition] = []
     parts = list(_conjuncts(definition(), copied))
     boxes = [box for part in parts if (box := _box(part))]
@@ -114,7 +114,7 @@ def _conjuncts(node: Node, copied: list[Definition]) -> Iterator[Node]:
         if reason := copying.obstacle(definition):
             raise InputError(
                 f"cannot take {definition.name} apart, because {reason}",
-                definition.span.place if definition.span else None,
+                definition.place,
                 "Write the formula out in the module, and name it with --spec.",
             )
         copied.append(definition)

@@ -153,7 +153,7 @@ class _Analysis:
             return _join(arguments)
         if symbol in self._open:
             if not any(each.is_recursive or each.replacement for each in self._open):
-                place = symbol.span.place if symbol.span else None
+                place = symbol.place
                 message = f"{symbol.name} is defined in terms of itself"
                 raise InputError(message, place, "Declare it RECURSIVE first.")
             self._recursing.add(symbol)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError, Place, did_you_mean
+from auxtransform.diagnostics import InputError, did_you_mean
 from auxtransform.semantics import terms
 from auxtransform.semantics.standard import module_defining
 from auxtransform.semantics.symbols import Bound, Definition
@@ -28,10 +28,6 @@ Entry = Symbol | Macro | NamedInstance
 _InstanceInLet = Callable[[Node, Mapping[str, Entry], Sequence[Bound]], NamedInstance]
 
 
-def _place(node: Node) -> Place | None:
-    return node.span.place if node.span else None
-
-
 class UnknownNameError(InputError):
     def __init__(self, node: Node, known: Iterable[str]) -> None:
         remedy = (
@@ -39,7 +35,7 @@ class UnknownNameError(InputError):
         )
         if module := module_defining(node.text):
             remedy = f"The module {module} defines it: extend that (--extends, or `extends`)."
-        super().__init__(f"unknown name {node.text}", _place(node), remedy)
+        super().__init__(f"unknown name {node.text}", node.place, remedy)
 
 
 class Resolver:
@@ -73,7 +69,7 @@ class Resolver:
         elif kind == "let":
             return self._let(node)
         elif kind == "lambda":
-            raise InputError("a LAMBDA is not a value", _place(node), "Write an expression here.")
+            raise InputError("a LAMBDA is not a value", node.place, "Write an expression here.")
         elif node.binders():
             return self._binding_form(node)
         return build.rebuild(node, [self.expression(child) for child in node.children])
@@ -103,7 +99,7 @@ class Resolver:
     ) -> Node:
         if isinstance(entry, NamedInstance):
             remedy = f"Write {node.text}!Name."
-            raise InputError(f"{node.text} is an instance, not a value", _place(node), remedy)
+            raise InputError(f"{node.text} is an instance, not a value", node.place, remedy)
         if not (node.children or entry.arity or arity or isinstance(entry, Macro)):
             return Node("name", node.text, (), node.glue, node.span, entry)  # the usual case
         expected: list[int | None] = [None] * entry.arity
@@ -135,7 +131,7 @@ class Resolver:
         if len(node.children) != len(arities):
             raise InputError(
                 f"{node.text} takes {len(arities)} argument(s), not {len(node.children)}",
-                _place(node),
+                node.place,
                 "Compare with its definition.",
             )
         return [self.operator(a, arity) for a, arity in zip(node.children, arities, strict=True)]
@@ -204,6 +200,6 @@ class Resolver:
 def _wrong_arity(node: Node, arity: int) -> InputError:
     return InputError(
         f"an operator of {arity} argument(s) is needed here",
-        _place(node),
+        node.place,
         "Write a LAMBDA, or the name of such an operator.",
     )

@@ -9,7 +9,7 @@ from auxtransform.semantics import formula, terms
 from auxtransform.semantics.scopes import Scope, Scopes
 from auxtransform.semantics.symbols import Definition, Global, Replacement, Variable
 from auxtransform.semantics.workspace import Workspace
-from auxtransform.syntax import source
+from auxtransform.syntax import lexical, source
 from auxtransform.syntax.config import Assignment, Config, parse_config
 from auxtransform.syntax.modules import ModuleText
 from auxtransform.syntax.source import Source
@@ -51,6 +51,9 @@ class Subject:
             self.config = parse_config(source.read(self.model_path, location.model_place))
             if self.model_path.with_suffix(".tla").is_file():
                 self.root = self.workspace.open(self.model_path.with_suffix(".tla"))
+        if lexical.has_unicode_operators(self.input.source):
+            message = f"{self.input.name} uses Unicode operators, which TLC 2.15 cannot read"
+            self.diagnostics.append(Diagnostic("note", message, self.input.source.place()))
         self.scopes = Scopes(self.workspace)
         for module in self.workspace.modules.values():
             for name, actions in aliases_in(module).items():

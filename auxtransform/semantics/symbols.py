@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple
 
+from auxtransform.diagnostics import Place
 from auxtransform.syntax import build
 from auxtransform.syntax.modules import DefinitionText
 from auxtransform.syntax.printer import Spelling
@@ -107,6 +108,10 @@ class Definition(Global):
     @property
     def span(self) -> Span | None:
         return self.origin.text.span if self.origin else self.body.span
+
+    @property
+    def place(self) -> Place | None:
+        return self.span.place if self.span else None
 
     @property
     def is_recursive(self) -> bool:

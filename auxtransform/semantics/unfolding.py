@@ -92,7 +92,7 @@ class Unfolder:
         if len(entered) >= limits.DEFINITIONS_ON_THE_WAY:
             raise InputError(
                 f"actions are nested more than {limits.DEFINITIONS_ON_THE_WAY} definitions deep",
-                definition.span.place if definition.span else None,
+                definition.place,
                 "Flatten the chain of definitions that leads here.",
             )
         if definition in entered and len(sub.stops[-1].parameters) == definition.arity:
@@ -111,7 +111,7 @@ class Unfolder:
             raise InputError(
                 f"the next-state relation has more than the limit of {limits.ALTERNATIVES:,} "
                 "alternatives once its definitions are expanded",
-                sub.core.span.place if sub.core.span else None,
+                sub.core.place,
                 "Use quantifiers in place of long lists of similar actions.",
             )
         for number, arm in enumerate(arms_of(sub.core), 1):

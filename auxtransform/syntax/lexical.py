@@ -8,6 +8,7 @@ import re
 
 from auxtransform import limits
 from auxtransform.diagnostics import InputError
+from auxtransform.syntax import operators
 from auxtransform.syntax.source import Source
 
 KEYWORDS = frozenset(
@@ -83,6 +84,12 @@ def without_comments(source: Source, *, is_module: bool) -> str:
 def without_strings(text: str) -> str:
     """Comment-free text in which strings hold only spaces. The grammar sees headers in them."""
     return re.sub(_STRING, lambda found: '"' + " " * (len(found[0]) - 2) + '"', text)
+
+
+def has_unicode_operators(module: Source) -> bool:
+    return operators.has_unicode_symbols(module.text) and operators.has_unicode_symbols(
+        without_strings(without_comments(module, is_module=True))
+    )
 
 
 def _ends_operand(token: str) -> bool:

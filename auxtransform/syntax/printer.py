@@ -20,11 +20,21 @@ def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
 
 
 class Printer:
-    """Writes text piece by piece. `extents` lists where each compound node was put."""
+    """Writes text piece by piece. `extents` lists where each compound node was put.
 
-    def __init__(self, spell: Callable[[Symbol], Spelling], declared: Container[str]) -> None:
+    No bound identifier gets a `declared` name. A LET also avoids all `variables`, even those
+    declared later, for which TLC would mistake its definitions.
+    """
+
+    def __init__(
+        self,
+        spell: Callable[[Symbol], Spelling],
+        declared: Container[str] = (),
+        variables: Container[str] = (),
+    ) -> None:
         self._spell = spell
         self._declared = declared
+        self._variables = variables
         self._bound: dict[Symbol, str] = {}
         self._bound_names: set[str] = set()
         self._pieces: list[str] = []
@@ -68,7 +78,7 @@ class Printer:
         symbols = []
         if binders := node.binders():
             symbols = [b.symbol for b in binders if b.symbol and b.symbol not in self._bound]
-            self._enter(symbols)
+            self._enter(symbols, self._variables if node.kind == "let" else ())
         if node.symbol:
             self._named(node, node.symbol, margin)
         else:
@@ -119,10 +129,11 @@ class Printer:
             self.expression(argument)
             self.write(", " if index + 1 < len(arguments) else ")")
 
-    def _enter(self, symbols: Sequence[Symbol]) -> None:
+    def _enter(self, symbols: Sequence[Symbol], also_taken: Container[str] = ()) -> None:
+        taken = (self._declared, self._bound_names, also_taken)
         for symbol in symbols:
             wanted = symbol.name if lexical.is_identifier(symbol.name) else "op"
-            name = unused_name(wanted, lambda n: n in self._declared or n in self._bound_names)
+            name = unused_name(wanted, lambda n: any(n in names for names in taken))
             self.renamed |= name != symbol.name
             self._bound[symbol] = name
             self._bound_names.add(name)
@@ -134,6 +145,6 @@ class Printer:
 
 def describe(node: Node) -> str:
     """An expression on one line, for messages and listings."""
-    printer = Printer(lambda symbol: ((symbol.name, 0),), ())
+    printer = Printer(lambda symbol: ((symbol.name, 0),))
     printer.expression(node)
     return " ".join(line.strip() for line in printer.text().split("\n"))

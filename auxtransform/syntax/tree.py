@@ -1,8 +1,9 @@
 """The one tree type for all TLA+ expressions."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Literal
 
+from auxtransform.diagnostics import Place
 from auxtransform.syntax.source import Span
 
 Kind = Literal[
@@ -90,6 +91,10 @@ class Node:
             size += child.size
         self.size: int = size
 
+    @property
+    def place(self) -> Place | None:
+        return self.span.place if self.span else None
+
     def is_operator(self, text: str) -> bool:
         return self.text == text and self.kind in ("infix", "prefix", "postfix")
 
@@ -122,6 +127,14 @@ class Node:
             elif child.kind == "bound":
                 found += child.children[:-1]
         return found
+
+    def free_names(self, known: Container[str] = ()) -> list["Node"]:
+        """The identifiers in parsed text that it does not bind itself, and that are not known."""
+        binders = {binder.text for binder in self.binders()}
+        parts = self.children[:1] if self.kind == "path" else self.children
+        parts += tuple(a for step in self.children[len(parts) :] for a in step.children)
+        found = [name for part in parts for name in part.free_names() if name.text not in binders]
+        return [n for n in [self] * (self.kind == "name") + found if n.text not in known]
 
     def shape(self) -> str:
         """The structure of parsed text, the same for every layout and spelling of it."""
