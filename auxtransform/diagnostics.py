@@ -30,10 +30,9 @@ class Diagnostic(NamedTuple):
         if place and place.source_line:
             skipped = max(0, place.column - 100)
             shown = place.source_line[skipped : skipped + 160]
-            shown = "".join(c if c.isprintable() else " " for c in shown)
             lines += [f"    {shown}", " " * (place.column - skipped + 3) + "^"]
         lines += [f"    {line}" for line in self.remedy.splitlines()]
-        return "\n".join(lines)
+        return "".join(c if c.isprintable() or c == "\n" else " " for c in "\n".join(lines))
 
 
 class Error(Exception):

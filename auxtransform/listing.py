@@ -81,5 +81,4 @@ def _action(subject: Subject, sub: Subaction) -> Action:
             for name in names
         ]
     via = [stop.name for stop in sub.stops if stop.definition and stop is not label]
-    parameters = [parameter.name for parameter in label.parameters]
-    return Action(label.name, label.name, parameters, context, via, *place[:3])
+    return Action(label.name, label.name, label.formals, context, via, *place[:3])

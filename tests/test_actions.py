@@ -37,6 +37,7 @@ def names(definitions):
         (r"Next == LET C == x' = 3 IN C \/ here:: A", ["C", "A"]),
         (r"Q(S) == \E i \in S : P(i)  Next == Q(1..y)", [r"P(i), for i \in 1..y"]),
         (r"Or(F, G) == F \/ G  Next == Or(A, B)", ["A", "B"]),
+        (r"Set(old, new) == new = old + 1  Next == Set(x, x') \/ A", ["Set(old, new)", "A"]),
         # A helper does not take the place of the actions that use it.
         (r"C == Log(1) /\ UNCHANGED x  D == Log(2) /\ UNCHANGED x  Next == C \/ D", ["C", "D"]),
         (
@@ -153,6 +154,38 @@ def test_a_selector_reaches_every_use_of_a_helper(cli):
 def test_surprising_selections_are_pointed_out(cli, definitions, selectors, warning):
     names(definitions)
     assert warning in updates(cli, *[w for s in selectors for w in ("--on", s, "1")])[1]
+
+
+@pytest.mark.parametrize(
+    ("definitions", "selector", "update", "expected"),
+    [
+        (
+            r"Set(old, new) == new = 1 - old  Do == Set(x, x') \/ A",
+            "Set(a, b)",
+            "a + b",
+            "old + x'",
+        ),
+        (
+            r"""Do == LET RECURSIVE Even(_), Sum(_)
+                          Odd(k) == k > 0 /\ Even(k - 1)
+                          Even(k) == k = 0 \/ Odd(k - 1)
+                          Sum(k) == IF k = 0 THEN 0 ELSE k + Sum(k - 1)
+                          Up == Even(x) = TRUE /\ x' = Sum(1)
+                          Down == Odd(x) = TRUE /\ x' = 0
+                      IN  Up \/ Down""",
+            "Up",
+            "Sum(x)",
+            "Sum(x)",
+        ),
+    ],
+    ids=["primed argument", "recursive LET"],
+)
+def test_names_on_the_way_can_be_used(cli, definitions, selector, update, expected):
+    names(definitions + "\nNext == Do /\\ UNCHANGED y")
+    found, warnings = updates(cli, "--on", selector, update)
+    assert (found[selector.partition("(")[0]], warnings) == (expected, "")
+    cli("add-history", "M.tla", "--var", "h", "--init", "0", "--on", selector, update)
+    assert auxtransform.check("MH.tla", equivalence=True).ok
 
 
 def test_modules_from_libraries_jars_and_submodules(cli):

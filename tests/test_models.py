@@ -187,3 +187,18 @@ def test_the_tool_applies_to_its_own_output(cli):
     )
     assert cli("apply", "again.toml").code == 0
     assert cli("check", "ChoresSHS.tla", "--equivalence").code == 0
+
+
+def test_tlc_never_compares_the_contexts_of_two_actions(cli):
+    module("M", COUNTER)
+    cli("add-stuttering", "M.tla", "--var", "s", "--before", "*", "1")
+    head = "module = 'MS.tla'\ndefinitions = 'Early == s # top => {s.ctxt} # {}'\n"
+    variable = "[[variable]]\nkind = 'history'\nname = 'h'\ninit = 'Early'\n"
+    write("p.toml", head + variable + "[refinement]\nmodule = 'MS'\nspec = 'SpecS'")
+    assert cli("check", "p.toml").code == 0
+
+
+def test_a_draft_respects_literal_bounds(cli):
+    body = "EXTENDS Naturals\nCONSTANTS A, B\nASSUME A \\in 3..5 /\\ B \\in Nat /\\ B > 3\n"
+    module("M", body + "VARIABLE n\nSpec == n = A /\\ [][n' = B]_n", None)
+    assert "assumes A = 3, B = 4\n" in cli(*HISTORY).err

@@ -40,6 +40,8 @@ def assert_refused(cli, arguments, place, words):
         ("history --var h --init '1 + Later'", "--init:1:5", "Later depends on the next state"),
         ("history --var h --init 'h + 1'", "--init:1:1", "h reads h"),
         ("history --var h --init k", "--init:1:1", "unknown name k"),
+        ("history --var h --init =", "--init:1:1", "= is not a value"),
+        ("history --var h --init '1\xa0+ 1'", "--init:1:2", "(U+00A0)"),
         ("history --var h --init ''", "--init:1:1", "missing"),
         ("history --var h --init 'Len(n)'", "--init:1:1", "The module Sequences defines it"),
         ("history --var h --init 'Below(1)'", "--init:1:1", "takes 0 argument(s), not 1"),

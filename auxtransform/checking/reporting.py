@@ -17,6 +17,8 @@ def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
     what = run.what
     if run.verdict == "violation":
         what = _failed_condition(target, what) or _with_formula(target, what)
+        if what.startswith("Assumption") and not target.manifest.carried:
+            what += "\nThe model was drafted. Correct its guesses with --const."
         what += f"\nThe behaviour runs as shown, {run.output.ending}." * bool(run.output.ending)
     elif run.verdict == "error":
         what += _about_unicode(target, what)

@@ -1,5 +1,6 @@
 """Shows a check: live progress, verdicts, and counterexamples as tables."""
 
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,10 +22,17 @@ _PIPE_WIDTH = 160
 _NARROWEST_COLUMN = 14
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Goes on unheard. Rich would exit with 1, which here means a violation."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+        self.quiet = True
+
+
 def console(*, stderr: bool = False) -> Console:
     """Takes no text for markup, since TLA+ is full of square brackets."""
     stream = sys.stderr if stderr else sys.stdout
-    return Console(
+    return _Console(
         file=stream,
         force_terminal=stream.isatty(),
         color_system="auto" if output.is_colourful(stream) else None,

@@ -43,11 +43,16 @@ class ConstantGuesser:
     def __init__(self, assumptions: Sequence[Node], everything: Iterable[Node]) -> None:
         self._assumed: dict[Symbol | None, tuple[str, Node]] = {}
         self._uses: dict[Symbol | None, str] = {}
+        self._least: dict[Symbol | None, int] = {}
         nodes = list(terms.reach(assumptions))
         for node in nodes:
             if node.is_operator("\\in") or node.is_operator("\\subseteq"):
                 left, right = (part.bare() for part in node.children[:2])
                 self._assumed.setdefault(left.symbol, (node.text, right))
+            elif node.is_operator(">") or node.is_operator(">="):
+                left, right = (part.bare() for part in node.children[:2])
+                if right.text.isdigit():
+                    self._least[left.symbol] = int(right.text) + (node.text == ">")
         for node in (*nodes, *everything):
             for index, child in enumerate(node.children):
                 if isinstance(child.symbol, Constant) and (use := _use(node, index)):
@@ -56,6 +61,8 @@ class ConstantGuesser:
     def value(self, constant: Symbol, given: dict[str, list[str]]) -> str:
         """`given` has the elements of the sets that the model already assigns."""
         use = self._uses.get(constant)
+        if self._least.get(constant, 0) > 2:
+            return str(self._least[constant])
         if constant in self._assumed:
             relation, within = self._assumed[constant]
             if members := self._members(within, given):
@@ -72,6 +79,8 @@ class ConstantGuesser:
         if within.is_operator("SUBSET"):
             members = self._members(within.children[0].bare(), given)
             return ["{" + ", ".join(members) + "}"] if members else []
+        if within.is_operator("..") and all(end.text.isdigit() for end in within.children):
+            return [end.text for end in within.children]
         if within.text == "BOOLEAN":
             return ["TRUE", "FALSE"]
         if within.kind == "set" and all(item.kind == "literal" for item in within.children):

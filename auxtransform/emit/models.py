@@ -9,7 +9,7 @@ from auxtransform.emit.layout import Layout, comment
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.emit.reductions import Reductions
 from auxtransform.rewrite.conditions import ConditionsModel
-from auxtransform.rewrite.extension import Extension, Need, State
+from auxtransform.rewrite.extension import Extension, Need, Section, State
 from auxtransform.rewrite.pipeline import Transformed
 from auxtransform.rewrite.plan import Plan
 from auxtransform.semantics import terms
@@ -17,12 +17,16 @@ from auxtransform.semantics.subject import Subject
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.config import Config, parse_config
+from auxtransform.syntax.modules import ModuleText
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 _FORMULA = ("SPECIFICATION", "INIT", "NEXT")
 _CHECKS = ("INVARIANT", "PROPERTY", "POSTCONDITION", "ALIAS", "_POSSIBLE")
 _KEYWORD_FOR = {"state": "INVARIANT", "step": "PROPERTY"}
+_WHY_ID_COMES_FIRST = """TLC compares fields in the order in which it first reads their names.
+This puts `id' first, so that it never compares the contexts of two actions."""
+_ID_FIRST = build.literal('DOMAIN [id |-> 0, use |-> 0] = {"id", "use"}')
 
 
 class Model(NamedTuple):
@@ -93,6 +97,8 @@ class ModelWriter:
         extends = [extended, *([] if subject.root is subject.base else [subject.root.name])]
         names = subject.root_scope.exported | self._transformed.module.names
         module = Extension(entry.name, subject.scopes, extends, names, {})
+        if any(_is_stuttering(each) for each in subject.workspace.modules.values()):
+            module.items += [Section(_WHY_ID_COMES_FIRST), State("ASSUME", _ID_FIRST)]
         config = subject.config.copy(without)
         config.add("SPECIFICATION", spec.text)
         if not self.reductions.keeps_symmetry:
@@ -178,6 +184,10 @@ class ModelWriter:
             remedy = "If it bounds the depth, raise the bound, or TLC will see fewer behaviours."
             place = node.place
             self._subject.diagnostics.append(Diagnostic("warning", message, place, remedy))
+
+
+def _is_stuttering(module: ModuleText) -> bool:
+    return any(unit.name == "StutterTop" for unit in module.units)
 
 
 def _named(module: Extension, name: str, formula: Node) -> Node:

@@ -81,8 +81,10 @@ class OwnDefinitions:
         for unit in self._units.units:
             entry = module.names[unit.name or ""]
             line_end = (blanked + "\n").index("\n", unit.span.end)
-            has_comment = self._text.laid_out[unit.span.end : line_end].strip().startswith("\\*")
-            end = line_end if has_comment else unit.span.end
+            rest = self._text.laid_out[unit.span.end : line_end]
+            is_comment = not blanked[unit.span.end : line_end].strip()
+            ends_here = rest.count("(*") <= rest.count("*)") or rest.lstrip().startswith("\\*")
+            end = line_end if is_comment and ends_here else unit.span.end
             if isinstance(entry, Definition):
                 level(entry())  # resolves it, and refuses a cycle
                 module.floating.append(Define(entry, self._as_written(unit, blanked, start, end)))

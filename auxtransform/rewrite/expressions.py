@@ -34,18 +34,18 @@ parsed = lru_cache(maxsize=4096)(parse_expression)
 def parameters_of(match: Match) -> dict[str, Entry]:
     """The parameters of the selected action, under the names that the selector gives them."""
     stop, renames = match.stop, match.selector.renames
-    if not renames:
-        return {p.name: p for p in stop.parameters}
     shared = len(stop.definition.implicit) if stop.definition else 0
-    if len(renames) not in (len(stop.parameters), len(stop.parameters) - shared):
+    if renames and len(renames) not in (len(stop.formals), len(stop.formals) - shared):
         raise InputError(
-            f"{stop.name} has {len(stop.parameters) - shared} parameter(s), not {len(renames)}",
+            f"{stop.name} has {len(stop.formals) - shared} parameter(s), not {len(renames)}",
             match.selector.place,
-            "Give one name for each parameter that takes a value.",
+            "Give one name for each.",
         )
-    kept = stop.parameters[: -len(renames)]
-    renamed = zip(renames, stop.parameters[-len(renames) :], strict=True)
-    return {p.name: p for p in kept} | dict(renamed)
+    values: dict[str, Entry] = {name: macro(value) for name, value in stop.in_place.items()}
+    values |= {parameter.name: parameter for parameter in stop.parameters}
+    names = [*stop.formals[: len(stop.formals) - len(renames)], *renames]
+    pairs = zip(names, stop.formals, strict=True)
+    return {name: values[formal] for name, formal in pairs if formal in values}
 
 
 def context_of(sub: Subaction, globals_: Mapping[str, Entry]) -> dict[str, Entry]:
@@ -136,7 +136,7 @@ class Checker:
         for use in syntax.free_names():
             name, place = use.text, use.place
             if name in parameters and name in readable:
-                others = ", ".join(f"arg{n}" for n, _ in enumerate(match.stop.parameters, 1))
+                others = ", ".join(f"arg{n}" for n, _ in enumerate(match.stop.formals, 1))
                 raise InputError(
                     f"{name} is both a parameter of {match.stop.name} and a new variable",
                     place,

@@ -13,7 +13,7 @@ from auxtransform.syntax import build
 from auxtransform.syntax.modules import InstanceText, Name
 from auxtransform.syntax.printer import unused_name
 from auxtransform.syntax.source import Source, Span
-from auxtransform.syntax.tree import Node
+from auxtransform.syntax.tree import Node, Symbol
 
 _STANDARD_NAMES = {name for module in STANDARD_MODULES.values() for name in module.arities()}
 _NOWHERE = Span(Source("", ""), 0, 0)
@@ -130,12 +130,17 @@ class Extension:
 
     def define(self, name: str, body: Node, leading: Sequence[Bound] = ()) -> Node:
         """Defines `body` and returns a call. Bound identifiers that it uses become parameters."""
+        holders: dict[Symbol, Bound] = {}
+        parameters, same = list(leading), {}
         others = [symbol for symbol in terms.free_bound(body) if symbol not in leading]
-        if others:  # one that is passed for a leading parameter need not be passed twice
-            passed = {terms.with_arguments(p.value).symbol: p for p in leading[::-1] if p.value}
-            body = terms.replace(body, {s: build.call(passed[s]) for s in others if s in passed})
-            others = [symbol for symbol in others if symbol not in passed]
-        parameters = [*leading, *others]
+        for symbol in [*leading, *others] if others else ():  # no value is passed twice
+            value = terms.with_arguments(build.call(symbol)).symbol
+            holder = holders.setdefault(value if isinstance(value, Bound) else symbol, symbol)
+            if symbol in others and holder is symbol:
+                parameters.append(symbol)
+            elif symbol in others:
+                same[symbol] = build.call(holder)
+        body = terms.replace(body, same)
         key = (name, len(parameters), terms.fingerprint(body, parameters))
         if key not in self._defined:
             definition = self._defined[key] = Definition.of(self.fresh(name), parameters, body)

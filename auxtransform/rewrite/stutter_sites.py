@@ -91,6 +91,7 @@ class Site:
     def _remembering(self, stop: Stop, remembered: Mapping[Bound, Bound]) -> Stop:
         """The stop with just those parameters whose values the variable still tells."""
         other = copy(stop)
+        other.in_place = {}
         other.parameters = tuple(
             Bound(p.name, value=terms.with_arguments(build.call(remembered.get(p, p))))
             for p in stop.parameters

@@ -1,5 +1,7 @@
 """When the text of a definition can be copied into another module with its meaning intact."""
 
+from collections.abc import Container
+
 from auxtransform.semantics import terms
 from auxtransform.semantics.symbols import Bound, Definition
 from auxtransform.syntax import build, modules
@@ -48,7 +50,6 @@ def hoist(let: Node, known: dict[object, Definition]) -> tuple[dict[Symbol, Node
     Returns what each of its names now stands for, and its body.
     """
     *parts, body = let.children
-    has_recursion = any(part.kind == "recursive" for part in parts)
     operators: dict[Symbol, Node] = {}
     for part in parts:
         if part.kind == "recursive":
@@ -58,9 +59,9 @@ def hoist(let: Node, known: dict[object, Definition]) -> tuple[dict[Symbol, Node
         own = [b.symbol for b in middle if isinstance(b.symbol, Bound)]
         if part.text == "function":
             value = modules.function_literal(middle, value)
-        if has_recursion or any(node.symbol is head.symbol for node in value.walk()):
+        if cycle := _recursion_of(part, parts, operators):
             own = [Bound(parameter.name, parameter.arity) for parameter in own]
-            value = build.let(parts, build.call(head.symbol, [build.call(p) for p in own]))
+            value = build.let(cycle, build.call(head.symbol, [build.call(p) for p in own]))
         value = terms.substitute(value, operators)
         parameters = [*(s for s in terms.free_bound(value) if s not in own), *own]
         definition = known.setdefault(
@@ -70,3 +71,23 @@ def hoist(let: Node, known: dict[object, Definition]) -> tuple[dict[Symbol, Node
         call = build.call(definition, [build.call(p) for p in parameters])
         operators[head.symbol] = build.lambda_(own, call) if own else call
     return operators, terms.substitute(body, operators)
+
+
+def _recursion_of(start: Node, parts: list[Node], hoisted: Container[Symbol]) -> list[Node]:
+    """The parts of a LET that must stay with one that uses itself, or a later one."""
+    waiting = {part.children[0].symbol: part for part in parts if part.kind == "definition"}
+    needed: set[Symbol | None] = set()
+    pending = [start]
+    for part in pending:
+        used = {node.symbol for node in part.children[-1].walk()} & waiting.keys()
+        new = [symbol for symbol in used - needed if symbol not in hoisted]
+        needed.update(new)
+        pending += [waiting[symbol] for symbol in new]
+    kept = []
+    for part in parts if needed else ():
+        if part.kind == "recursive":
+            binders = [binder for binder in part.children if binder.symbol in needed]
+            kept += [Node("recursive", "", (b,), ("RECURSIVE ", "")) for b in binders]
+        elif part in pending:
+            kept.append(part)
+    return kept

@@ -82,6 +82,8 @@ class Resolver:
             return self._path(node, arity)
         if node.kind == "name" and not node.children:
             if node.text in operators.PRIMITIVE:
+                if arity == 0:
+                    raise InputError(f"{node.text} is not a value", node.place, "Give it operands.")
                 return node
             return self._application(node, self._lookup(node), arity)
         if arity:

@@ -31,6 +31,9 @@ class Stop:
         self.trailing = arrival.trailing
         self.definition = definition
         self.parameters = parameters
+        self.formals = [formal.name for formal in definition.parameters] if definition else []
+        # An argument with primes, or an operator, is written in place and is no parameter.
+        self.in_place = dict(zip(self.formals, arrival.core.children, strict=False))
         self.stage = stage
         self.opened = opened
 

@@ -51,7 +51,8 @@ def _fits(parent: Node, index: int, child: Node) -> bool:
         return True
     if is_last and (kind in ("filter", "function") or kind in _OPEN_ENDED - {"case"}):
         return True
-    if kind == "apply" and index > 0:
+    is_primed_name = child.is_operator("'") and _tightness(child.children[0]) == ATOM
+    if (kind == "apply" and index > 0) or (kind == "infix" and is_primed_name):
         return True
     if kind == "infix" and TIGHTNESS.get(parent.text) == RELATION:
         opens_here = is_last and child.kind in ("if", "let", "choose")

@@ -88,8 +88,8 @@ class Parsed:
         offset = self._offset(raw.start_byte if stuck is None else stuck)
         found = re.findall(r"[^ \n]+", self.text[max(offset, 0) :][:200])
         what = f"unexpected {found[0][:20]}" if found else "the text ends too early"
-        if found and not found[0][0].isascii():
-            what += f" (U+{ord(found[0][0]):04X})"
+        if found and not "!" <= found[0][0] <= "~":
+            what = f"unexpected character {found[0][0]} (U+{ord(found[0][0]):04X})"
         return InputError(
             f"syntax error: {what}",
             self.source.place(offset),
