@@ -1,6 +1,7 @@
 """The tree-sitter parser, and its errors in plain words."""
 
 import re
+import warnings
 from bisect import bisect_left
 from functools import cache
 from itertools import accumulate
@@ -18,7 +19,9 @@ _MOST_LOGGED = 30_000  # bytes; parsing with a log is slow
 
 @cache
 def _language() -> tree_sitter.Language:
-    return tree_sitter.Language(tree_sitter_tlaplus.language())
+    # The grammar's package hands over a plain pointer, which tree-sitter has deprecated.
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        return tree_sitter.Language(tree_sitter_tlaplus.language())
 
 
 class Parsed:

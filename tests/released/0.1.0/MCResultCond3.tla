@@ -1,0 +1,12 @@
+---------------------------- MODULE MCResultCond3 ---------------------------
+\* A model of the side conditions of Result, generated with it by auxtransform.
+EXTENDS ResultCond, MCSendSeqUndo
+-----------------------------------------------------------------------------
+\* TLC compares fields in the order in which it first reads their names.
+\* This puts `id' first, so that it never compares the contexts of two actions.
+
+ASSUME DOMAIN [id |-> 0, use |-> 0] = {"id", "use"}
+
+ASSUME PiIsNotEmpty
+=============================================================================
+\* auxtransform stamp: Result e201aa9647afc297
