@@ -34,6 +34,7 @@ class Assigner:
         self._evaluated = list(terms.reach(evaluated))
         symbols = dict.fromkeys(node.symbol for node in self._evaluated)
         self._definitions = [symbol for symbol in symbols if isinstance(symbol, Definition)]
+        self._uses_ranges = any(symbol and symbol.name in drafting.RANGES for symbol in symbols)
         self.assumed: list[str] = []
 
     def give(self, name: Source, value: Source, *, is_main: bool) -> None:
@@ -100,7 +101,7 @@ class Assigner:
 
     def complete(self, initial: Node) -> None:
         self._constants()
-        if self._subject.model_path is None:
+        if self._subject.model_path is None and self._uses_ranges:
             for name in drafting.enumerated_ranges(initial, self._evaluated):
                 if not self._assigned(name):
                     text = drafting.RANGES[name]
