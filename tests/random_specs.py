@@ -108,10 +108,7 @@ class RandomSpec:
             return self.action(depth - 1, [*scope, *bound], sets)
 
         name, guard = self.fresh(scope), self.guard(scope)
-        shape = self.pick(
-            *["or", "exists"] * 3,
-            *["call", "guard", "if", "case", "let", "tuple", "wrap", "around", "part"],
-        )
+        shape = self.pick(*SHAPES)
         if shape == "or":
             return self.junction("\\/", [inner() for _ in range(self.pick(2, 2, 3))])
         if shape == "exists":
@@ -173,7 +170,8 @@ class RandomSpec:
         for action in self.random.sample(actions, min(len(actions), self.pick(1, 2, 3))):
             names = [f"arg{n}" for n in range(len(action.parameters))]
             selector = action.selector + (f"({', '.join(names)})" if names else "")
-            found.append((selector, names + ["m"] * (action.name in self.binds_inside)))
+            values = [] if action.name == "Some" else names  # its parameter is an operator
+            found.append((selector, values + ["m"] * (action.name in self.binds_inside)))
         return found
 
     def variable(self, name, actions):

@@ -52,8 +52,10 @@ def assemble(subactions: Sequence[Subaction], module: Extension, suffix: str) ->
             return subs[0].action
         frame = subs[0].path[depth]
         if isinstance(frame, Branch):
-            by_arm = groupby(subs, lambda sub: getattr(sub.path[depth], "arm", 0))
-            arms = {arm: alternatives(list(group), depth + 1) for arm, group in by_arm}
+            by_arm: dict[int, list[Subaction]] = {}
+            for sub in subs:  # added steps come last, so an arm's subactions need not be adjacent
+                by_arm.setdefault(getattr(sub.path[depth], "arm", 0), []).append(sub)
+            arms = {arm: alternatives(group, depth + 1) for arm, group in by_arm.items()}
             return _fill(frame.shell, arms, build.FALSE)
         inner = alternatives(subs, depth + 1)
         if not isinstance(frame, Stop):
