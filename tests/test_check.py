@@ -51,7 +51,7 @@ def test_deadlock_is_found_unless_a_prophecy_causes_it(cli):
         (ENDLESS, ["--timeout", "2"], "timeout", "no verdict in 2 s"),
         (ENDLESS.replace("n + 1", "1 \\div n"), [], "error", "div"),
         (ENDLESS.replace("n = 0", "n \\in {}"), [], "error", "no initial state"),
-        (COUNTER, ["--", "-nonsense"], "error", "no verdict"),
+        (COUNTER, ["--", "-nonsense"], "error", "unrecognized option: -nonsense"),
     ],
     ids=["time", "evaluation", "vacuous", "option"],
 )
