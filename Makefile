@@ -2,7 +2,7 @@ PYTHON ?= python3
 SEEDS ?= 1000
 BIN := .venv/bin
 
-.PHONY: demo test lint soak bench
+.PHONY: demo test quick lint soak bench
 
 $(BIN)/auxtransform: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -18,6 +18,10 @@ demo: $(BIN)/auxtransform
 
 test: $(BIN)/auxtransform
 	$(BIN)/python -m pytest -q -n auto
+
+# The tests that need no Java.
+quick: $(BIN)/auxtransform
+	$(BIN)/python -m pytest -q -n auto --without-java
 
 lint: $(BIN)/auxtransform
 	$(BIN)/ruff check .

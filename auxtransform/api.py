@@ -8,11 +8,11 @@ from typing import NamedTuple
 from auxtransform import limits
 from auxtransform.checking.results import Options, Report
 from auxtransform.diagnostics import Diagnostic
-from auxtransform.generation import generate
-from auxtransform.listing import Spec, list_actions
-from auxtransform.loading import load_subject
-from auxtransform.rewrite.plan_file import read_plan
-from auxtransform.semantics.subject import Location
+from auxtransform.generating.generation import generate
+from auxtransform.generating.listing import Spec, list_actions
+from auxtransform.generating.loading import load_subject
+from auxtransform.model.subject import Location
+from auxtransform.plan.reading import read_plan
 from auxtransform.syntax.source import Source
 
 StrPath = str | PathLike[str]

@@ -1,6 +1,7 @@
 import pytest
 
 from auxtransform.cli.main import run
+from auxtransform.tlc import discovery
 from helpers import Outcome
 
 
@@ -24,3 +25,16 @@ def cli(capsys):
         return Outcome(code, *capsys.readouterr())
 
     return invoke
+
+
+def pytest_addoption(parser):
+    parser.addoption("--without-java", action="store_true", help="Only tests that need no Java.")
+
+
+@pytest.fixture(autouse=True)
+def java_is_wanted(request, monkeypatch):
+    """With --without-java, a test ends where it first asks for Java. Otherwise that must work."""
+    if request.config.getoption("--without-java"):
+        if request.node.get_closest_marker("java"):
+            pytest.skip("needs Java")
+        monkeypatch.setattr(discovery, "require_java", lambda _: pytest.skip("needs Java"))

@@ -177,6 +177,7 @@ def test_a_picture(cli):
         assert "&quot;Reset&quot;" in drawn.stdout
 
 
+@pytest.mark.java
 @pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_check_leaves_nothing(cli, tmp_path, ending):
@@ -217,6 +218,7 @@ def on_a_terminal(arguments, **environment):
     return shown.decode()
 
 
+@pytest.mark.java
 def test_colour_and_progress_only_on_a_terminal(cli, monkeypatch):
     module("M", COUNTER)
     cli(*HISTORY)

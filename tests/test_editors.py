@@ -12,7 +12,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from auxtransform.rewrite.rules import KINDS
+from auxtransform.plan.rules import KINDS
 from helpers import COUNTER, FIXTURES, PROGRAM, ROOT, copy_fixture, edit, module, write
 
 COMMANDS = ["add-history", "add-prophecy", "add-stuttering", "apply", "actions", "init", "schema"]

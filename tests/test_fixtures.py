@@ -35,6 +35,7 @@ def test_text(plan, snapshot):
             assert text == snapshot(name=path.name, extension_class=TextFile)
 
 
+@pytest.mark.java
 @pytest.mark.parametrize("plan", PLANS, ids=name_of)
 def test_verdict(plan):
     outcome, detail = expectation(plan)

@@ -10,6 +10,8 @@ import pytest
 
 from helpers import ROOT, copy_fixture
 
+pytestmark = pytest.mark.java
+
 
 def run(*command, **options):
     done = subprocess.run(command, capture_output=True, text=True, **options)

@@ -48,6 +48,7 @@ def run_session(page):
     return printed
 
 
+@pytest.mark.java
 @each_page
 def test_commands_and_excerpts(page):
     shutil.copytree(FIXTURES, "fixtures")

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import auxtransform
 from auxtransform.emit.manifest import read_manifest
 from auxtransform.syntax.source import Source
-from auxtransform.tlc.graphs import Graph
+from auxtransform.tlc.dumps import Graph
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import canonical
 from helpers import FIXTURES

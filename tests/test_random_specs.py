@@ -10,6 +10,7 @@ from auxtransform.semantics.subactions import Subaction
 from auxtransform.syntax import build, printer
 from random_specs import RandomSpec
 
+pytestmark = pytest.mark.java
 SEEDS = range(int(os.environ.get("SEEDS", "24")))
 
 

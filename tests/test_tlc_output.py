@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from auxtransform.tlc.graphs import Graph
+from auxtransform.tlc.dumps import Graph
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import canonical
 

@@ -4,7 +4,7 @@ import re
 
 from auxtransform.checking.reporting import action_name
 from auxtransform.checking.target import Target
-from auxtransform.tlc.graphs import Graph
+from auxtransform.tlc.dumps import Graph
 from auxtransform.tlc.output import RawStep
 from auxtransform.tlc.values import canonical
 

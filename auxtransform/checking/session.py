@@ -73,8 +73,8 @@ class _Session:
     def prepare(self, path: Path) -> Target:
         module, cwd, diagnostics = path, path.parent, []
         if path.suffix == ".toml":
-            from auxtransform.generation import generate
-            from auxtransform.rewrite.plan_file import read_plan
+            from auxtransform.generating.generation import generate
+            from auxtransform.plan.reading import read_plan
 
             plan = read_plan(path, self._options.libraries)
             generation = generate(plan, ["apply", path], Path(mkdtemp(dir=self._scratch)))

@@ -7,11 +7,11 @@ from auxtransform.checking.reporting import steps
 from auxtransform.checking.results import Result
 from auxtransform.checking.target import Target
 from auxtransform.diagnostics import NoVerdictError
+from auxtransform.graphs import behaviours
 from auxtransform.semantics import namesakes, terms
 from auxtransform.semantics.levels import facts
 from auxtransform.syntax.printer import unused_name
-from auxtransform.tlc import behaviours
-from auxtransform.tlc.graphs import Graph
+from auxtransform.tlc.dumps import Graph
 from auxtransform.tlc.output import Output, Verdict
 from auxtransform.tlc.runner import Job, Runner, Watcher
 

@@ -9,8 +9,8 @@ from auxtransform.checking import staleness
 from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.emit import manifest
 from auxtransform.emit.manifest import ModelEntry
+from auxtransform.model.subject import apply_assignments
 from auxtransform.semantics.scopes import Scope, Scopes
-from auxtransform.semantics.subject import apply_assignments
 from auxtransform.semantics.symbols import Definition
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import source

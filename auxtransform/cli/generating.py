@@ -12,8 +12,8 @@ from auxtransform.cli.options import Values, flag, pairs
 from auxtransform.diagnostics import Diagnostic, Place
 
 if TYPE_CHECKING:
-    from auxtransform.generation import Generation
-    from auxtransform.rewrite.plan import Plan
+    from auxtransform.generating.generation import Generation
+    from auxtransform.plan.contents import Plan
 
 _writing = options.together(
     click.option("--name", metavar="NAME", help="The new module's name."),
@@ -104,8 +104,8 @@ def apply(**values: Any) -> int:
     Example:
       auxtransform apply SendSeqUndo.aux.toml --check
     """
-    from auxtransform.rewrite.plan_file import read_plan
-    from auxtransform.rewrite.tables import as_identifier
+    from auxtransform.plan.reading import read_plan
+    from auxtransform.plan.typed_keys import as_identifier
     from auxtransform.syntax.source import Source
 
     plan, command = read_plan(values["plan"], values["libraries"]), ["apply", values["plan"]]
@@ -116,14 +116,14 @@ def apply(**values: Any) -> int:
 
 
 def _add(kind: str, values: Values) -> int:
-    from auxtransform.cli.option_plans import OptionPlan
+    from auxtransform.plan.from_options import OptionPlan
 
     given = OptionPlan(kind, values)
-    return _generate(given.plan(), given.command, values)
+    return _generate(given.plan(options.location(values)), given.command, values)
 
 
 def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> int:
-    from auxtransform.generation import generate
+    from auxtransform.generating.generation import generate
     from auxtransform.syntax.source import shown
 
     modes = [mode for mode in ("check", "stdout", "diff", "verify") if values[mode]]

@@ -12,7 +12,7 @@ from auxtransform.cli import options, output
 from auxtransform.diagnostics import InputError, Place
 
 if TYPE_CHECKING:
-    from auxtransform.listing import Action, Spec
+    from auxtransform.generating.listing import Action, Spec
 
 
 def _position(_context: object, _option: object, value: str | None) -> tuple[int, int] | None:
@@ -37,8 +37,8 @@ def actions(**values: Any) -> int:
     Example:
       auxtransform actions MinMax2.tla
     """
-    from auxtransform.listing import list_actions
-    from auxtransform.loading import load_subject
+    from auxtransform.generating.listing import list_actions
+    from auxtransform.generating.loading import load_subject
 
     spec = list_actions(load_subject(options.location(values)), values["at"])
     listed = [a._asdict() | {"context": [b._asdict() for b in a.context]} for a in spec.actions]
@@ -87,9 +87,9 @@ def init(**values: Any) -> int:
       auxtransform init MinMax2.tla --kind history
     """
     from auxtransform.emit import files
-    from auxtransform.loading import load_subject
-    from auxtransform.rewrite.schema import FILE_NAME
-    from auxtransform.starter import starter_plan
+    from auxtransform.generating.loading import load_subject
+    from auxtransform.plan.schema import FILE_NAME
+    from auxtransform.plan.starter import starter_plan
     from auxtransform.syntax.source import shown
 
     subject = load_subject(options.location(values))
@@ -117,7 +117,7 @@ def init(**values: Any) -> int:
 
 
 def _schema_text() -> str:
-    from auxtransform.rewrite.schema import plan_schema
+    from auxtransform.plan.schema import plan_schema
 
     return json.dumps(plan_schema(), indent=2) + "\n"
 

@@ -10,7 +10,7 @@ import click
 from auxtransform import limits
 
 if TYPE_CHECKING:
-    from auxtransform.semantics.subject import Location
+    from auxtransform.model.subject import Location
 
 Values = dict[str, Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -64,7 +64,7 @@ tools = together(
 
 
 def location(values: Values) -> "Location":
-    from auxtransform.semantics.subject import Location
+    from auxtransform.model.subject import Location
     from auxtransform.syntax import source
 
     module, text = values["module"], None

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from auxtransform.diagnostics import InputError, InternalError
-from auxtransform.rewrite.extension import (
+from auxtransform.semantics.extension import (
     Cut,
     Declare,
     Define,

@@ -5,7 +5,7 @@ from itertools import count
 from pathlib import Path
 
 from auxtransform.emit import files, manifest
-from auxtransform.rewrite import rules
+from auxtransform.plan import rules
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax.source import Source
 

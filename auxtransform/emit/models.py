@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from auxtransform.diagnostics import Diagnostic, InputError, InternalError
-from auxtransform.emit.assignments import Assigner
 from auxtransform.emit.layout import Layout, comment
 from auxtransform.emit.manifest import ModelEntry
-from auxtransform.emit.reductions import Reductions
+from auxtransform.model.constants import Assigner
+from auxtransform.model.reductions import Reductions
+from auxtransform.model.subject import Subject
+from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.conditions import ConditionsModel
-from auxtransform.rewrite.extension import Extension, Need, Section, State
 from auxtransform.rewrite.pipeline import Transformed
-from auxtransform.rewrite.plan import Plan
 from auxtransform.semantics import terms
-from auxtransform.semantics.subject import Subject
+from auxtransform.semantics.extension import Extension, Need, Section, State
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.config import Config, parse_config
@@ -57,7 +57,7 @@ class ModelWriter:
             for call in calls:
                 config.add(keyword, call.text)
         self._deadlock(config)
-        added = [node for _, node in done.user_expressions]
+        added = [node for _, node in done.findings.user_expressions]
         evaluated = [*added, *(call for calls in checks.values() for call in calls)]
         return self._end(entry, module, config, done.added, done.result.whole, evaluated)
 
@@ -147,7 +147,7 @@ class ModelWriter:
     def _original_variables(self) -> Node:
         original = self._transformed.original
         listed = build.tuple_([build.call(variable) for variable in self._subject.variables])
-        return original.variables if original.variables is original.subscript else listed
+        return original.variables if original.subscript_has_all else listed
 
     def _deadlock(self, config: Config) -> None:
         is_checked = config.single("CHECK_DEADLOCK") != "FALSE" and self._subject.model_path

@@ -8,9 +8,9 @@ from pathlib import Path
 from auxtransform.emit import manifest
 from auxtransform.emit.layout import Layout
 from auxtransform.emit.manifest import Manifest, ModelEntry
+from auxtransform.model.subject import Subject
+from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.pipeline import Transformed
-from auxtransform.rewrite.plan import Plan
-from auxtransform.semantics.subject import Subject
 from auxtransform.semantics.symbols import Definition
 
 _BREAK_AFTER = 56
@@ -62,7 +62,7 @@ class Provenance:
         libraries: list[str],
         inconclusive: str,
     ) -> Manifest:
-        subject, copied = self._subject, self._by_module([*done.copied, *layout.copies])
+        subject, copied = self._subject, self._by_module([*done.findings.relied_on, *layout.copies])
         carried = [subject.model_path] if subject.model_path else []
         return Manifest(
             spec=done.result.whole.text,

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from auxtransform.rewrite.extension import Cut, Extension, Need, State
 from auxtransform.rewrite.spec import Spec, always
 from auxtransform.semantics import terms
+from auxtransform.semantics.extension import Cut, Extension, Need, State
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 

@@ -4,18 +4,18 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic, Place
+from auxtransform.plan.contents import On, VariablePlan
+from auxtransform.plan.selectors import Match, Matcher
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Condition, Conditions
-from auxtransform.rewrite.expressions import Checker
-from auxtransform.rewrite.extension import Declare, Extension, Section, macro
-from auxtransform.rewrite.plan import On, VariablePlan
-from auxtransform.rewrite.selectors import Match, Matcher
+from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.spec import Spec, identifier
+from auxtransform.rewrite.user_expressions import Checker
 from auxtransform.semantics import terms
+from auxtransform.semantics.extension import Declare, Extension, Section, macro
 from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.subactions import Subaction
-from auxtransform.semantics.symbols import Definition, Variable
+from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
@@ -27,19 +27,25 @@ def _template(text: str) -> Node:
     return parse_expression(Source("a rule", text))
 
 
-class Shared(NamedTuple):
-    """What lasts from the first variable to the last."""
+class Workshop:
+    """What lasts from the first variable to the last.
 
-    module: Extension
-    added: list[Variable]
-    conditions: Conditions
-    diagnostics: list[Diagnostic]
-    user_expressions: list[tuple[int, Node]]  # each with its stage
-    relied_on: list[Definition]  # the input's definitions whose text shaped the result
-    library: Callable[[str], str]  # makes one of our modules available, and gives its name
+    `library` makes one of our modules available, and gives its name.
+    """
+
+    def __init__(
+        self,
+        *,
+        module: Extension,
+        added: Sequence[Variable],
+        conditions: Conditions,
+        library: Callable[[str], str],
+    ) -> None:
+        self.module, self.added, self.conditions, self.library = module, added, conditions, library
+        self.findings = Findings()
 
     def checker(self, stage: int) -> Checker:
-        return Checker(self.module, self.added, stage, self.diagnostics, self.user_expressions)
+        return Checker(self.module, self.added, stage, self.findings)
 
     def named(self, sub: Subaction) -> Subaction:
         """Gives copied text a definition, so that it is written only once."""
@@ -62,16 +68,17 @@ class Target(NamedTuple):
 
 
 class Layer:
-    def __init__(self, shared: Shared, plan: VariablePlan, stage: int, spec: Spec) -> None:
-        self.shared = shared
-        self.module = shared.module
+    def __init__(self, workshop: Workshop, plan: VariablePlan, stage: int, spec: Spec) -> None:
+        self.workshop = workshop
+        self.module = workshop.module
+        self.findings = workshop.findings
         self.plan = plan
         self.stage = stage
         self.spec = spec
-        self.symbol = shared.added[stage]
+        self.symbol = workshop.added[stage]
         self.variable = build.call(self.symbol)
-        self.is_last = stage == len(shared.added) - 1
-        self._checker = shared.checker(stage)
+        self.is_last = stage == len(workshop.added) - 1
+        self._checker = workshop.checker(stage)
         standard = self.module.scopes.standard
         self._library: dict[str, Entry] = {
             **standard("Naturals").exported,
@@ -85,7 +92,7 @@ class Layer:
             match = matcher.match(sub)
             on = ons[match.selector] if match else None
             found.append(Target(sub, sub.label(self.stage).name, on, match))
-        self.shared.diagnostics.extend(matcher.review(self.spec.subactions))
+        self.findings.report(matcher.review(self.spec.subactions))
         return found
 
     def setting(self, key: str) -> Node | None:
@@ -101,14 +108,11 @@ class Layer:
         resolver = self.module.scopes.top.resolver(self._library)
         return resolver.operator(_template(described.default), described.arity)
 
-    def warn(self, message: str, place: Place | None, remedy: str = "") -> None:
-        self.shared.diagnostics.append(Diagnostic("warning", message, place, remedy))
-
     def use_library(
         self, library: str, values: Mapping[str, Node], name: str, *, try_unnamed: bool = True
     ) -> Mapping[str, Entry]:
         """Instantiates one of our modules, whose operators the templates can then use."""
-        module = self.shared.library(library)
+        module = self.workshop.library(library)
         names = self.module.instantiate(module, values, name, try_unnamed=try_unnamed)
         self._library |= names
         return names
@@ -138,7 +142,7 @@ class Layer:
         keys = [key.format(selector=selector, side=side) for key in rule.keys]
         name = rule.name.format(action=self.stem(target) if target else "")
         about = Condition(rule.form, target.name if target else "", rule.fails, keys)
-        self.shared.conditions.add(name, claim, about)
+        self.workshop.conditions.add(name, claim, about)
 
     def stem(self, target: Target) -> str:
         return stem_of(target.sub, self.stage)
@@ -150,7 +154,7 @@ class Layer:
     def declare(self) -> Spec:
         """Closes the conditions, which must not see the variable, and then declares it."""
         module, spec = self.module, self.spec
-        self.shared.conditions.close(spec, self.symbol.name)
+        self.workshop.conditions.close(spec, self.symbol.name)
         annotation = self.plan.settings.texts.get("type")
         module.items.append(Declare(self.symbol, annotation.text if annotation else None))
 
@@ -160,7 +164,7 @@ class Layer:
 
         suffix = spec.suffix + self.plan.rule.letter
         subscript = module.define(f"vars{suffix}", widened(spec.subscript))
-        variables = subscript if spec.variables is spec.subscript else widened(spec.variables)
+        variables = subscript if spec.subscript_has_all else widened(spec.variables)
         return spec._replace(suffix=suffix, subscript=subscript, variables=variables)
 
     def start(self, new: Spec, **values: Node) -> Spec:

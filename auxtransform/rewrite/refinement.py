@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 from auxtransform.diagnostics import InputError, did_you_mean
-from auxtransform.rewrite.definitions import as_name, substitutions
-from auxtransform.rewrite.expressions import parsed
-from auxtransform.rewrite.extension import Section, State
-from auxtransform.rewrite.layer import Shared
-from auxtransform.rewrite.plan import RefinementPlan
-from auxtransform.rewrite.rules import Key
+from auxtransform.plan.contents import RefinementPlan
+from auxtransform.plan.rules import Key
+from auxtransform.rewrite.layer import Workshop
+from auxtransform.rewrite.plan_definitions import as_name, substitutions
 from auxtransform.rewrite.spec import Spec
+from auxtransform.rewrite.user_expressions import parsed
+from auxtransform.semantics.extension import Section, State
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.symbols import Definition
 from auxtransform.syntax import build
@@ -22,13 +22,13 @@ class Refinement(NamedTuple):
     changes_constants: bool
 
 
-def state_refinement(shared: Shared, plan: RefinementPlan, spec: Spec) -> Refinement:
-    module, abstract = shared.module, as_name(plan.module)
+def state_refinement(workshop: Workshop, plan: RefinementPlan, spec: Spec) -> Refinement:
+    module, abstract = workshop.module, as_name(plan.module)
     given = {name.text: parsed(text) for name, text in plan.mapping}
     values = substitutions(module, module.resolver(), abstract, given, [n for n, _ in plan.mapping])
     for name, text in plan.mapping:
         key = Key(f"with.{name.text}", "", level="action")
-        shared.checker(len(shared.added)).check(values[name.text], text, key)
+        workshop.checker(len(workshop.added)).check(values[name.text], text, key)
 
     module.items.append(Section(f"The refinement mapping to {abstract.text}."))
     names = module.instantiate(abstract.text, values, "Abstract")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from auxtransform.rewrite.extension import Extension
 from auxtransform.semantics import terms
+from auxtransform.semantics.extension import Extension
 from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction, arms_of
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
@@ -22,6 +22,10 @@ class Spec(NamedTuple):
     subscript: Node
     variables: Node  # a tuple of all variables; the subscript need not be one
     liveness: tuple[Node, ...]
+
+    @property
+    def subscript_has_all(self) -> bool:
+        return self.variables is self.subscript
 
 
 def identifier(name: str) -> str:

@@ -19,8 +19,8 @@ class Splitter:
     of a step, does not take the place of the action that uses it.
     """
 
-    def __init__(self, next_state: Node, diagnostics: list[Diagnostic]) -> None:
-        self._diagnostics = diagnostics
+    def __init__(self, next_state: Node) -> None:
+        self.notes: list[Diagnostic] = []
         self.unfolder = Unfolder()
         self._next_state = next_state
         self._users: Counter[Definition] | None = None
@@ -48,7 +48,7 @@ class Splitter:
             stop = named.stops[-1]
             place = stop.use.place if stop.use else None
             note = Diagnostic("note", f"{stop.name} stays one subaction, because {reason}", place)
-            self._diagnostics += [note] * (note not in self._diagnostics)
+            self.notes += [note] * (note not in self.notes)
         return not reason
 
     def _past_quantifiers(self, sub: Subaction) -> Subaction:

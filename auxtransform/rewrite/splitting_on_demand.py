@@ -1,11 +1,15 @@
 """Splits subactions further where a selector or an expression asks for a part of one."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
-from auxtransform.diagnostics import Diagnostic, InputError, Place
-from auxtransform.rewrite.selectors import Selector
+from auxtransform.diagnostics import InputError, Place
+from auxtransform.plan.contents import VariablePlan
+from auxtransform.plan.selectors import Match, Matcher, Selector
+from auxtransform.rewrite.findings import Findings
+from auxtransform.rewrite.user_expressions import context_of, parameters_of, parsed
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Subaction, arms_of
 from auxtransform.semantics.symbols import Definition
@@ -14,10 +18,10 @@ from auxtransform.syntax.tree import Node
 
 
 class Targeter:
-    def __init__(self, splitter: Splitter, diagnostics: list[Diagnostic]) -> None:
+    def __init__(self, splitter: Splitter, findings: Findings) -> None:
         self._splitter = splitter
         self._unfolder = splitter.unfolder
-        self._diagnostics = diagnostics
+        self._findings = findings
 
     def expose(
         self, subactions: Sequence[Subaction], selectors: Collection[Selector], stage: int
@@ -49,7 +53,7 @@ class Targeter:
                         f"{selector.text} does not select {found[0]} inside {sub.label().name}"
                     )
                     remedy = f"A pattern matches whole subactions. Select {found[0]} by name."
-                    self._diagnostics.append(Diagnostic("warning", message, selector.place, remedy))
+                    self._findings.warn(message, selector.place, remedy)
 
     def _involved(self, sub: Subaction, named: dict[str, Selector]) -> list[Selector]:
         names = {stop.name for stop in sub.stops}
@@ -67,7 +71,7 @@ class Targeter:
         inside = sorted((self._unfolder.mentions(sub.core) & named.keys()) - on_the_way)
         if inside:
             message = f"{label.name} uses {inside[0]}; its steps count as {label.name} steps only"
-            self._diagnostics.append(Diagnostic("warning", message, named[inside[0]].place))
+            self._findings.warn(message, named[inside[0]].place)
         return bool(inside) and not any(name.startswith(f"{label.name}.") for name in named)
 
     def _expose(self, sub: Subaction, selector: Selector) -> list[Subaction]:
@@ -146,6 +150,33 @@ class Targeter:
         if len(candidates) != 1:
             raise refuse(f"several conjuncts of {sub.stops[-1].name} could be meant")
         return [unfolder.conjunct(sub, candidates[0])]
+
+
+def prepare(
+    subactions: Sequence[Subaction],
+    plan: VariablePlan,
+    stage: int,
+    targeter: Targeter,
+    names: Mapping[str, Entry],
+) -> list[Subaction]:
+    """Splits and opens as far as one variable needs. This comes before any variable is added."""
+    ons = {on.selector: on for on in plan.on}
+    matcher, result = Matcher(list(ons), stage), []
+
+    def reaching(use: Node, sub: Subaction, match: Match) -> list[Subaction]:
+        if use.text in context_of(sub, names) | parameters_of(match):
+            return [sub]
+        return targeter.open(sub, use.text, use.place or match.selector.place, stage)
+
+    for sub in targeter.expose(subactions, ons, stage):
+        parts = [sub]
+        if match := matcher.match(sub):
+            texts = ons[match.selector].settings.texts
+            local = [text for key, text in texts.items() if plan.rule.action_keys[key].context]
+            for use in [use for text in local for use in parsed(text).free_names(names)]:
+                parts = [opened for part in parts for opened in reaching(use, part, match)]
+        result += parts
+    return result
 
 
 def _forks(node: Node, *, top: bool = False) -> bool:

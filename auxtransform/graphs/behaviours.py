@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, TypeVar
 
 from auxtransform.diagnostics import NoVerdictError
-from auxtransform.tlc.graphs import Graph
+from auxtransform.tlc.dumps import Graph
 from auxtransform.tlc.values import canonical
 
 _MOST_TRACKED = 20_000_000  # states, summed over all the sets that the search remembers

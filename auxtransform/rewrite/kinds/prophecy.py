@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from auxtransform.diagnostics import InputError
-from auxtransform.rewrite.entries import entries_read
 from auxtransform.rewrite.layer import Layer, Target, as_test
+from auxtransform.rewrite.prediction_reads import entries_read
 from auxtransform.rewrite.spec import Spec
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import facts
@@ -113,7 +113,7 @@ def _entries_used(layer: Layer, target: Target, prediction: _Prediction | None, 
         return used
     if read is None:
         assert target.on
-        layer.warn(
+        layer.findings.warn(
             f"cannot tell which entries the prediction for {target.name} reads, so all are renewed",
             target.on.settings.places["predicts"],
             f"Name the entries in a plan, with on.{target.on.selector.as_key}.uses.",

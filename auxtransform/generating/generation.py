@@ -11,11 +11,11 @@ from auxtransform.emit.libraries import Libraries
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.emit.models import ModelWriter
 from auxtransform.emit.provenance import Provenance
-from auxtransform.loading import load_subject
+from auxtransform.generating.loading import load_subject
+from auxtransform.model.subject import Subject
+from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.pipeline import transform
-from auxtransform.rewrite.plan import Plan
 from auxtransform.semantics.standard import STANDARD_MODULES
-from auxtransform.semantics.subject import Subject
 from auxtransform.syntax.source import shown
 
 
@@ -67,7 +67,7 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
         record.spec,
         entries,
         provenance.search_path(),
-        list(dict.fromkeys(subject.diagnostics)),
+        list(dict.fromkeys([*subject.diagnostics, *transformed.findings.diagnostics])),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from auxtransform.emit.manifest import aliases_in, read_manifest
-from auxtransform.semantics.subject import Location, Subject
+from auxtransform.model.subject import Location, Subject
 from auxtransform.syntax import source
 
 

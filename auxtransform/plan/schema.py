@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from auxtransform.rewrite import rules
-from auxtransform.rewrite.plan import PLAN_KEYS, REFINEMENT_KEYS
-from auxtransform.rewrite.rules import Key, Rule
+from auxtransform.plan import rules
+from auxtransform.plan.contents import PLAN_KEYS, REFINEMENT_KEYS
+from auxtransform.plan.rules import Key, Rule
 
 FILE_NAME = "aux-plan.schema.json"
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from textwrap import dedent
 
 from auxtransform.diagnostics import InputError, did_you_mean
-from auxtransform.rewrite.extension import Declare, Define, Extension, Instantiate
-from auxtransform.rewrite.tables import as_identifier
+from auxtransform.plan.typed_keys import as_identifier
+from auxtransform.semantics.extension import Declare, Define, Extension, Instantiate
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scope

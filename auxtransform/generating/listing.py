@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from auxtransform.diagnostics import Diagnostic
+from auxtransform.model.subject import Subject
 from auxtransform.semantics import terms
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Subaction
-from auxtransform.semantics.subject import Subject
 from auxtransform.syntax.printer import describe
 
 
@@ -46,12 +46,13 @@ class Spec(NamedTuple):
 
 def list_actions(subject: Subject, at: tuple[int, int] | None = None) -> Spec:
     """With `at`, only the actions that are defined or used at that line and column of the input."""
-    subactions = Splitter(subject.formula.next, subject.diagnostics).split(subject.formula.name)
+    splitter = Splitter(subject.formula.next)
+    subactions = splitter.split(subject.formula.name)
     if at:
         subactions = _at(subject, subactions, *at)
     variables = [variable.name for variable in subject.variables]
     actions = [_action(subject, sub) for sub in subactions]
-    return Spec(subject.formula.name, variables, actions, subject.diagnostics)
+    return Spec(subject.formula.name, variables, actions, [*subject.diagnostics, *splitter.notes])
 
 
 def _at(subject: Subject, subactions: list[Subaction], line: int, column: int) -> list[Subaction]:

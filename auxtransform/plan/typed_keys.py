@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from auxtransform.diagnostics import InputError, Place, did_you_mean
-from auxtransform.rewrite.rules import Key
-from auxtransform.rewrite.selectors import Selector
+from auxtransform.plan.rules import Key
+from auxtransform.plan.selectors import Selector
 from auxtransform.syntax import lexical
 from auxtransform.syntax.source import Source
 

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
-from auxtransform.emit import drafting
-from auxtransform.rewrite.expressions import parsed
-from auxtransform.rewrite.extension import Declare, Extension, Need
+from auxtransform.model import drafting
+from auxtransform.model.subject import Subject
 from auxtransform.rewrite.pipeline import Transformed
+from auxtransform.rewrite.user_expressions import parsed
 from auxtransform.semantics import terms
+from auxtransform.semantics.extension import Declare, Extension, Need
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import Entry
-from auxtransform.semantics.subject import Subject
 from auxtransform.semantics.symbols import Bound, Constant, Definition, Global, Variable
 from auxtransform.syntax import build, lexical
 from auxtransform.syntax.config import Assignment, Config, parse_value

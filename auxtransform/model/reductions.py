@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from auxtransform.diagnostics import Diagnostic
+from auxtransform.model.subject import Subject
+from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.pipeline import Transformed
-from auxtransform.rewrite.plan import Plan
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import facts
-from auxtransform.semantics.subject import Subject
 from auxtransform.semantics.symbols import Constant, Definition, Variable
 from auxtransform.syntax.printer import describe
 from auxtransform.syntax.tree import Node
@@ -17,7 +17,7 @@ class Reductions:
     def __init__(self, subject: Subject, plan: Plan, transformed: Transformed) -> None:
         self._subject, self._plan, self._transformed = subject, plan, transformed
         self._checks = [d() for named in transformed.checks.values() for d in named]
-        self._added = [node for _, node in transformed.user_expressions] + self._checks
+        self._added = [node for _, node in transformed.findings.user_expressions] + self._checks
         self._added += [transformed.refinement.formula] if transformed.refinement else []
         self.view = self._named("VIEW")
         self.needed_in_view: list[Variable] = []
@@ -72,7 +72,7 @@ class Reductions:
         for variable in self.unviewed:
             stage = self._transformed.added.index(variable)
             plan = self._plan.variables[stage]
-            later = [node for at, node in self._transformed.user_expressions if at > stage]
+            later = [node for at, node in self._transformed.findings.user_expressions if at > stage]
             is_history = plan.rule.kind == "history"
             if is_history and not _reads([*later, *self._checks], variable):
                 continue

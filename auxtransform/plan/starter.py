@@ -5,11 +5,11 @@ import textwrap
 from pathlib import Path
 
 from auxtransform.emit.provenance import relative_path
-from auxtransform.listing import Action, list_actions
-from auxtransform.rewrite import rules, schema
-from auxtransform.rewrite.rules import Key, Rule
-from auxtransform.rewrite.selectors import as_key
-from auxtransform.semantics.subject import Subject
+from auxtransform.generating.listing import Action, list_actions
+from auxtransform.model.subject import Subject
+from auxtransform.plan import rules, schema
+from auxtransform.plan.rules import Key, Rule
+from auxtransform.plan.selectors import as_key
 from auxtransform.syntax.printer import unused_name
 
 

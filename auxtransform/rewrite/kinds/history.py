@@ -34,7 +34,7 @@ def add_history(layer: Layer) -> Spec:
     elif record == "trace":
         initial, updates = build.tuple_([]), [_traced(layer, target) for target in targets]
         if not settings.gives("keep"):
-            layer.warn(
+            layer.findings.warn(
                 "a whole trace makes the model infinite if the spec can run forever",
                 settings.places["record"],
                 "Bound it with keep (--keep), or with a constraint.",
@@ -62,7 +62,7 @@ def _given(layer: Layer, target: Target) -> Node:
         return layer.variable
     may_grow = layer.symbol in facts(update).variables and update.symbol is not layer.symbol
     if may_grow and target.on and _is_idle(target.sub):
-        layer.warn(
+        layer.findings.warn(
             f"{target.name} changes nothing else, so this update may make the model infinite",
             target.on.selector.place,
             f"To leave {layer.symbol.name} alone there, give {target.name} that as its update.",
@@ -80,9 +80,9 @@ def _entry(layer: Layer, target: Target) -> Node:
 def _traced(layer: Layer, target: Target) -> Node:
     if _is_idle(target.sub):
         message = f"{target.name} changes nothing, so the trace leaves it out and stays finite"
-        layer.warn(message, layer.plan.settings.places["record"])
+        layer.findings.warn(message, layer.plan.settings.places["record"])
         used = terms.reach([target.sub.action])
-        layer.shared.relied_on.extend(n.symbol for n in used if isinstance(n.symbol, Definition))
+        layer.findings.rely_on(n.symbol for n in used if isinstance(n.symbol, Definition))
         return layer.variable
     entry = _entry(layer, target)
     if keep := layer.plan.settings.values.get("keep"):

@@ -2,19 +2,21 @@
 
 from collections.abc import Collection, Sequence
 
-from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
-from auxtransform.rewrite.extension import Extension, Need, State
-from auxtransform.rewrite.plan import Plan
+from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.model.subject import Subject
+from auxtransform.plan.contents import Plan
+from auxtransform.rewrite.layer import Workshop
 from auxtransform.semantics import namesakes
+from auxtransform.semantics.extension import Extension, Need, State
 from auxtransform.semantics.levels import Level, facts, level
-from auxtransform.semantics.subject import Subject
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 
-def named_checks(plan: Plan, module: Extension, subject: Subject) -> dict[str, list[Definition]]:
+def named_checks(plan: Plan, workshop: Workshop, subject: Subject) -> dict[str, list[Definition]]:
     """The plan's invariants, properties and constraints, by the model's keyword."""
+    module = workshop.module
     names = subject.root_scope.visible | module.names
 
     def find(keyword: str, text: Source) -> Definition:
@@ -30,7 +32,7 @@ def named_checks(plan: Plan, module: Extension, subject: Subject) -> dict[str, l
         if keyword == "PROPERTY" and level(definition()) <= Level.STATE:
             message = f"as a property, {text.text} is checked only in the initial states"
             remedy = "List it under invariants to check it in all."
-            subject.diagnostics.append(Diagnostic("warning", message, text.place(), remedy))
+            workshop.findings.warn(message, text.place(), remedy)
         module.items.append(Need((definition(),)))
         return definition
 

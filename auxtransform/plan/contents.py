@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from auxtransform.diagnostics import InputError
-from auxtransform.rewrite import rules
-from auxtransform.rewrite.rules import Rule
-from auxtransform.rewrite.selectors import Selector
-from auxtransform.rewrite.tables import Origins, Settings, Table, check_choice
-from auxtransform.semantics.subject import Location
+from auxtransform.model.subject import Location
+from auxtransform.plan import rules
+from auxtransform.plan.rules import Rule
+from auxtransform.plan.selectors import Selector
+from auxtransform.plan.typed_keys import Origins, Settings, Table, check_choice
 from auxtransform.syntax.source import Source
 
 PLAN_KEYS = {

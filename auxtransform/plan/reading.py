@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from auxtransform.diagnostics import InputError, Place
-from auxtransform.rewrite.plan import Plan, validate
-from auxtransform.rewrite.tables import KeyPath
+from auxtransform.plan.contents import Plan, validate
+from auxtransform.plan.typed_keys import KeyPath
 from auxtransform.syntax import lexical, source
 from auxtransform.syntax.source import Source
 

@@ -1,13 +1,13 @@
 """Turns the options of an `add-*` command into a plan with one variable."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from auxtransform.cli import options
-from auxtransform.cli.options import Values
 from auxtransform.diagnostics import InputError, Place
-from auxtransform.rewrite.plan import Plan, validate
-from auxtransform.rewrite.tables import KeyPath
+from auxtransform.model.subject import Location
+from auxtransform.plan.contents import Plan, validate
+from auxtransform.plan.typed_keys import KeyPath
 from auxtransform.syntax.source import Source
 
 _VARIABLE: KeyPath = ("variable", 0)
@@ -17,7 +17,7 @@ _VARIABLE_KEYS = ("init", "record", "keep", "values", "domain", "next_action", "
 class OptionPlan:
     """Also remembers which option gave each key, and the command that gives them all again."""
 
-    def __init__(self, kind: str, values: Values) -> None:
+    def __init__(self, kind: str, values: Mapping[str, Any]) -> None:
         self._values = values
         self._data: dict[str, Any] = {"module": "", "variable": [{"kind": kind}]}
         self._options: dict[KeyPath, str] = {}
@@ -41,8 +41,8 @@ class OptionPlan:
         for key in ("model", "spec"):
             self.command += [f"--{key}", values[key]] if values[key] else []
 
-    def plan(self) -> Plan:
-        return validate(self._data, self, Path())._replace(location=options.location(self._values))
+    def plan(self, location: Location) -> Plan:
+        return validate(self._data, self, Path())._replace(location=location)
 
     def key(self, path: KeyPath) -> Place:
         while path and path not in self._options:

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
-from auxtransform.diagnostics import Diagnostic, InputError, Place
-from auxtransform.rewrite.extension import Extension, macro
-from auxtransform.rewrite.rules import Key
-from auxtransform.rewrite.selectors import Match
+from auxtransform.diagnostics import InputError, Place
+from auxtransform.plan.rules import Key
+from auxtransform.plan.selectors import Match
+from auxtransform.rewrite.findings import Findings
 from auxtransform.semantics import terms
+from auxtransform.semantics.extension import Extension, macro
 from auxtransform.semantics.levels import Facts, Level, facts, level
 from auxtransform.semantics.resolve import Entry, UnknownNameError
 from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction
@@ -70,14 +71,12 @@ class Checker:
         module: Extension,
         added: Sequence[Variable],
         stage: int,
-        diagnostics: list[Diagnostic],
-        accepted: list[tuple[int, Node]],
+        findings: Findings,
     ) -> None:
         self._module = module
         self._added = added
         self._stage = stage
-        self._diagnostics = diagnostics
-        self._accepted = accepted
+        self._findings = findings
 
     def resolve(
         self,
@@ -105,7 +104,7 @@ class Checker:
                 problem = problem.format(_LEVEL_WORDS.get(level(part)))
                 raise InputError(f"in {key.name}, {describe(part)[:60]} {problem}", place, remedy)
 
-        self._accepted.append((self._stage, node))
+        self._findings.accept(self._stage, node)
         if terms.has_free_at(node):
             remedy = "Write the variable's name for its current value."
             raise InputError("@ has a meaning only inside EXCEPT", text.place(), remedy)
@@ -146,7 +145,7 @@ class Checker:
                 meant = "the new variable" if name in readable else "the bound identifier"
                 message = f"{name} is also bound on the way to {match.stop.name}; it means {meant}"
                 if not match.selector.renames:
-                    self._diagnostics.append(Diagnostic("warning", message, place))
+                    self._findings.warn(message, place)
         return {n: entry for n, entry in context.items() if n not in readable} | parameters
 
 

@@ -1,0 +1,1 @@
+"""The tasks that need no Java: listing actions, and going from a plan to its files."""

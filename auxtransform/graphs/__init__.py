@@ -1,0 +1,1 @@
+"""Inclusion and simulations, on numbered states. Nothing here knows TLA+, TLC or files."""

@@ -1,0 +1,1 @@
+"""TLC models with their names resolved: finding, drafting and deriving them."""

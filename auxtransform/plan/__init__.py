@@ -1,0 +1,1 @@
+"""What the user asks for, validated. Nothing here knows TLA+ beyond its syntax."""

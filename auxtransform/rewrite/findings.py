@@ -1,0 +1,26 @@
+"""What applying a plan finds out, besides the new module itself."""
+
+from collections.abc import Iterable
+
+from auxtransform.diagnostics import Diagnostic, Place
+from auxtransform.semantics.symbols import Definition
+from auxtransform.syntax.tree import Node
+
+
+class Findings:
+    def __init__(self) -> None:
+        self.diagnostics: list[Diagnostic] = []
+        self.user_expressions: list[tuple[int, Node]] = []  # each with its stage
+        self.relied_on: list[Definition] = []  # those of the input whose text shaped the result
+
+    def report(self, diagnostics: Iterable[Diagnostic]) -> None:
+        self.diagnostics += diagnostics
+
+    def warn(self, message: str, place: Place | None, remedy: str = "") -> None:
+        self.diagnostics.append(Diagnostic("warning", message, place, remedy))
+
+    def accept(self, stage: int, expression: Node) -> None:
+        self.user_expressions.append((stage, expression))
+
+    def rely_on(self, definitions: Iterable[Definition]) -> None:
+        self.relied_on += definitions
