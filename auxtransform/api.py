@@ -11,7 +11,7 @@ from auxtransform.diagnostics import Diagnostic
 from auxtransform.generating.generation import generate
 from auxtransform.generating.listing import Spec, list_actions
 from auxtransform.generating.loading import load_subject
-from auxtransform.model.subject import Location
+from auxtransform.model.locating import Location
 from auxtransform.plan.reading import read_plan
 from auxtransform.syntax.source import Source
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from auxtransform.syntax.config import parse_config
 from auxtransform.syntax.source import Source
 from auxtransform.tlc.discovery import find_tools
+from auxtransform.tlc.process import Surroundings
 from auxtransform.tlc.runner import Job, Runner
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -76,5 +77,5 @@ def run_tlc(name, cfg):
         shutil.copytree(".", scratch, dirs_exist_ok=True)
         config = parse_config(Source("cfg", dedent(cfg)))
         return runner.check(
-            Job(Path(scratch, f"{name}.tla"), config, Path.cwd()), [], lambda _: None
+            Job(Path(scratch, f"{name}.tla"), config, Surroundings(Path.cwd())), [], lambda _: None
         )

@@ -20,7 +20,10 @@ def can_isolate():
         return False
 
 
-pytestmark = pytest.mark.skipif(not can_isolate(), reason="needs Linux network namespaces")
+pytestmark = [
+    pytest.mark.java,
+    pytest.mark.skipif(not can_isolate(), reason="needs Linux network namespaces"),
+]
 
 
 def scenario(cli, script, body=COUNTER, checks=""):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import auxtransform
 from auxtransform.emit.manifest import read_manifest
 from auxtransform.syntax.source import Source
-from auxtransform.tlc.dumps import Graph
+from auxtransform.tlc.dumps import Dump, Looks
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import canonical
 from helpers import FIXTURES
@@ -88,8 +88,9 @@ def test_tlc_output(random):
     for line in lines:
         output.feed(line)
         canonical(line.partition(" = ")[2])
+    Path("damaged.dot").write_text("\n".join(lines), encoding="utf-8")
     with contextlib.suppress(ValueError):
-        Graph(lines)
+        Dump(Path("damaged.dot"), ["n"], Looks()).graph()
     assert output.verdict(0)[0] != "pass" or sample.name.startswith("success")
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from auxtransform.tlc.dumps import Graph
+from auxtransform.tlc.dumps import Dump, Looks
 from auxtransform.tlc.output import Output
-from auxtransform.tlc.values import canonical
+from auxtransform.tlc.values import UnreadableError, parse
 
 SAMPLES = Path(__file__).with_name("tlc-output")
 
@@ -56,13 +56,27 @@ def test_only_whole_output_and_exit_0_make_a_pass():
 
 
 def test_a_graph():
-    lines = (SAMPLES / "graph.dot").read_text().splitlines()
-    graph = Graph(lines, with_labels=True)
-    assert len(graph.states) == 10
-    assert graph.state(*graph.initial) == {"n": "0", "log": '[last |-> "none", seen |-> {}]'}
-    assert [graph.labels[0, target] for target in graph.successors[0]] == [["Add(1)"], ["Add(2)"]]
+    dump = Dump(SAMPLES / "graph.dot", ["n"], Looks())
+    graph, labels = dump.graph(), dump.labels()
+    assert (graph.size, len(set(graph.looks))) == (10, 4)
+    assert dump.states(graph.initial) == [{"n": "0", "log": '[last |-> "none", seen |-> {}]'}]
+    assert [labels[0, target] for target in graph.successors(0)] == [["Add(1)"], ["Add(2)"]]
+
+
+def test_a_graph_is_read_while_it_grows_and_only_whole():
+    data, path = (SAMPLES / "graph.dot").read_bytes(), Path("growing.dot")
+    dump = Dump(path, ["n", "log"], Looks())
+    for end in range(0, len(data) - 3, 37):
+        path.write_bytes(data[:end])
+        dump.read_on()
     with pytest.raises(ValueError, match="incomplete"):
-        Graph(lines[:-1])
+        dump.graph()
+    path.write_bytes(data)
+    whole = Dump(path, ["n", "log"], Looks()).graph()
+    grown = dump.graph()
+    assert [list(grown.successors(n)) for n in range(10)] == [
+        list(whole.successors(n)) for n in range(10)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -72,6 +86,11 @@ def test_a_graph():
         ("{}", "1..0", True),
         ("<<a, b>>", "(2 :> b @@ 1 :> a)", True),
         ('[k |-> {"x"}, j |-> -1]', '("j" :> -1 @@ "k" :> {"x"})', True),
+        ("SUBSET (1..2)", "{{}, {1}, {2}, {2, 1}}", True),
+        ("[{a} -> {0, 1}]", "{(a :> 0), (a :> 1)}", True),
+        ("[f: 1..2, g: {a}]", "{[g |-> a, f |-> 1], [f |-> 2, g |-> a]}", True),
+        ("({1} \\X {a, b})", "{<<1, a>>, <<1, b>>}", True),
+        ("1", "TRUE", False),
         ("{1, 3}", "1..3", False),
         ("{}", "<<>>", False),
         ('{"a, b"}', '{"a", "b"}', False),
@@ -80,4 +99,10 @@ def test_a_graph():
     ],
 )
 def test_values_are_compared_by_meaning(one, other, equal):
-    assert (canonical(one) == canonical(other)) == equal
+    assert (parse(one) == parse(other)) == equal
+
+
+@pytest.mark.parametrize("text", ["{1} \\cup {2} \\ {1}", "SUBSET (1..40)", "Seq({1})", "<<1, 2"])
+def test_a_value_that_cannot_be_told_is_not_guessed(text):
+    with pytest.raises(UnreadableError):
+        parse(text)

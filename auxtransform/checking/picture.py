@@ -1,12 +1,17 @@
 """A state graph for Graphviz. Each box is a state of the original, and holds its counterparts."""
 
-import re
+from collections.abc import Callable, Iterable
+from pathlib import Path
 
-from auxtransform.checking.reporting import action_name
+from auxtransform.checking.equivalence import whole_spec
+from auxtransform.checking.reporting import action_name, countdown_id
 from auxtransform.checking.target import Target
-from auxtransform.tlc.dumps import Graph
+from auxtransform.emit import manifest
+from auxtransform.emit.files import FileSet
+from auxtransform.probes import exploring
+from auxtransform.probes.exploring import Explored
+from auxtransform.tlc.dumps import Looks
 from auxtransform.tlc.output import RawStep
-from auxtransform.tlc.values import canonical
 
 _TOP = '[top |-> "top"]'
 _ADDED = "#b45309"
@@ -18,48 +23,54 @@ color="{_ADDED}", fontcolor="{_ADDED}", height=0.3];
   edge [fontname=Helvetica, fontsize=10];"""
 
 
-def _escaped(text: str) -> str:
+def escaped(text: str) -> str:
     return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
 
 
 def _label(state: dict[str, str], names: list[str]) -> str:
     lines = (f"{name} = {'top' if state[name] == _TOP else state[name]}" for name in names)
-    return "".join(_escaped(line) + "\\l" for line in lines)
+    return "".join(escaped(line) + "\\l" for line in lines)
 
 
-def draw(graph: Graph, target: Target) -> str:
-    visible = [name for name in graph.variables if name not in target.added]
-    added = [name for name in target.added if name in graph.variables]
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for number in (n for n, state in enumerate(graph.states) if state):
-        state = graph.state(number)
-        groups.setdefault(tuple(canonical(state[name]) for name in visible), []).append(number)
+def explore(target: Target, limit: int, progress: Callable[[int], None]) -> Explored:
+    visible = [v.name for v in target.ground.variables if v.name not in target.added]
+    job, runner = whole_spec(target), target.bench.runner
+    return exploring.explore(runner, job, visible, Looks(), limit, progress, with_labels=True)
+
+
+def save(path: Path, text: str, inputs: Iterable[Path], *, force: bool) -> None:
+    stamped = manifest.stamped(text, "picture", "//")
+    FileSet(path.parent, "picture", {path.name: stamped}, inputs).write(force=force)
+
+
+def draw(explored: Explored, target: Target) -> str:
+    graph, labels = explored.graph, explored.dump.labels()
+    states = [dict(sorted(state.items())) for state in explored.dump.states(range(graph.size))]
+    visible = [name for name in states[0] if name not in target.added]
+    added = [name for name in target.added if name in states[0]]
+    groups: dict[int, list[int]] = {}
+    for number, look in enumerate(graph.looks):
+        groups.setdefault(look, []).append(number)
     lines, group_of = [_PREAMBLE], {}
     for index, members in enumerate(groups.values()):
-        label = _label(graph.state(members[0]), visible)
+        label = _label(states[members[0]], visible)
         lines += [f"  subgraph cluster_{index} {{", f'    label="{label}";']
         for number in members:
             group_of[number] = index
             initial = ", peripheries=2" if number in graph.initial else ""
-            lines.append(f'    s{number} [label="{_label(graph.state(number), added)}"{initial}];')
+            lines.append(f'    s{number} [label="{_label(states[number], added)}"{initial}];')
         lines.append("  }")
-    for source, targets in enumerate(graph.successors):
-        for other in targets:
-            style = f', style=dashed, color="{_ADDED}", fontcolor="{_ADDED}"'
-            stutters = group_of[source] == group_of[other]
-            label = _escaped(", ".join(_actions(graph, target, source, other, stutters)))
-            lines.append(f'  s{source} -> s{other} [label=" {label}"{style * stutters}];')
+    for (source, other), names in labels.items():
+        style = f', style=dashed, color="{_ADDED}", fontcolor="{_ADDED}"'
+        stutters = group_of[source] == group_of[other]
+        # TLC names most added steps after the whole relation, but their variable knows better.
+        ids = _countdown_ids(target, states[source], states[other])[:1] if stutters else []
+        actions = ids or dict.fromkeys(action_name(target, RawStep(n, None, {})) for n in names)
+        label = escaped(", ".join(actions))
+        lines.append(f'  s{source} -> s{other} [label=" {label}"{style * stutters}];')
     return "\n".join([*lines, "}\n"])
 
 
-def _actions(graph: Graph, target: Target, source: int, other: int, stutters: bool) -> list[str]:
-    """TLC names most added steps after the whole relation, but their variable knows better."""
-    changed = [
-        v
-        for pair in zip(graph.states[source], graph.states[other], strict=True)
-        if pair[0] != pair[1]
-        for v in pair
-    ]
-    ids = re.findall(r'\bid \|-> "([^"]*)"', " ".join(changed))[:1] if stutters else []
-    names = graph.labels.get((source, other), [])
-    return ids or list(dict.fromkeys(action_name(target, RawStep(n, None, {})) for n in names))
+def _countdown_ids(target: Target, before: dict[str, str], after: dict[str, str]) -> list[str]:
+    changed = [name for name in target.counters if before[name] != after[name]]
+    return [i for state in (before, after) for n in changed if (i := countdown_id(state[n]))]

@@ -1,22 +1,24 @@
 """Puts TLC's findings in the user's terms: their actions, and the keys of their plan."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from textwrap import shorten
 
 from auxtransform.checking.results import Result, Step
 from auxtransform.checking.target import Target
+from auxtransform.diagnostics import Diagnostic
 from auxtransform.emit.manifest import ModelEntry
+from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import lexical
 from auxtransform.tlc.output import Position, RawStep, position_in
 from auxtransform.tlc.runner import Run
-from auxtransform.tlc.values import canonical
+from auxtransform.tlc.values import Function, canonical, unquoted
 
 
 def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
     what = run.what
     if run.verdict == "violation":
-        what = _failed_condition(target, what) or _with_formula(target, what)
+        what = _about_condition(target, what) or _with_formula(target, what)
         if what.startswith("Assumption") and not target.manifest.carried:
             what += "\nThe model was drafted. Correct its guesses with --const."
         what += f"\nThe behaviour runs as shown, {run.output.ending}." * bool(run.output.ending)
@@ -29,22 +31,52 @@ def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
             )
     elif run.verdict == "pass" and entry.purpose == "conditions":
         what = "checked on this model, not proved"
-    trace = steps(target, [(action_name(target, raw), raw.state) for raw in run.output.trace])
+    trace = steps([(action_name(target, raw), raw.state) for raw in run.output.trace], target.added)
     return Result(
-        entry.purpose, entry.name, run.verdict, run.output.states, run.seconds, what, trace
+        entry.purpose,
+        entry.name,
+        run.verdict,
+        run.output.states,
+        run.seconds,
+        what,
+        trace,
+        loop=run.output.loop,
     )
 
 
-def steps(target: Target, behaviour: Iterable[tuple[str, dict[str, str]]]) -> list[Step]:
+def steps(
+    behaviour: Iterable[tuple[str, dict[str, str]]], added: Collection[str] = ()
+) -> list[Step]:
     found: list[Step] = []
     for action, state in behaviour:
         before = found[-1].state if found else state
         changed = [n for n in state if canonical(state[n]) != canonical(before.get(n, ""))]
-        if action and changed and set(changed) <= set(target.added):
+        if action and changed and set(changed) <= set(added):
             action += " (stutters)"
-        ordered = sorted(state.items(), key=lambda item: item[0] in target.added)
+        ordered = sorted(state.items(), key=lambda item: item[0] in added)
         found.append(Step(action if found else "Init", dict(ordered), changed))
     return found
+
+
+def countdown_id(text: str) -> str:
+    """The action whose added steps a stuttering variable is counting, if any."""
+    value = canonical(text)
+    name = value.entries.get('"id"') if isinstance(value, Function) else None
+    return unquoted(name) if isinstance(name, str) else ""
+
+
+def warnings_of(target: Target, run: Run) -> list[Diagnostic]:
+    return [tlc_warning(target.workspace, text) for text in run.output.warnings]
+
+
+def tlc_warning(workspace: Workspace, text: str) -> Diagnostic:
+    at = position_in(text)
+    module = workspace.modules.get(at.module) if at else None
+    place = None
+    if at and module:
+        lines = module.source.laid_out.split("\n")[: at.first_line - 1]
+        place = module.source.place(sum(len(line) + 1 for line in lines) + at.first_column - 1)
+    return Diagnostic("warning", f"TLC says: {' '.join(text.split())}", place)
 
 
 def action_name(target: Target, step: RawStep) -> str:
@@ -77,14 +109,18 @@ def _with_formula(target: Target, what: str) -> str:
     return f"{what} That is: {shorten(text, 100, placeholder=' ...')}" if text else what
 
 
-def _failed_condition(target: Target, what: str) -> str | None:
+def failed_condition(target: Target, what: str) -> str | None:
     words = _words_at(target, position_in(what)) if what.startswith("Assumption") else what.split()
-    for name in words:
-        if condition := target.manifest.conditions.get(name):
-            subject = f" for {condition['action']}" if condition["action"] else ""
-            keys = " or ".join(condition["keys"])
-            return f"The condition {name} fails{subject}: {condition['fails']}. Change {keys}."
-    return None
+    return next((name for name in words if name in target.manifest.conditions), None)
+
+
+def _about_condition(target: Target, what: str) -> str | None:
+    if (name := failed_condition(target, what)) is None:
+        return None
+    condition = target.manifest.conditions[name]
+    subject = f" for {condition['action']}" if condition["action"] else ""
+    keys = " or ".join(condition["keys"])
+    return f"The condition {name} fails{subject}: {condition['fails']}. Change {keys}."
 
 
 def _about_unicode(target: Target, what: str) -> str:

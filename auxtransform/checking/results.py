@@ -1,7 +1,8 @@
 """What a check is asked, and what it answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import NamedTuple
 
 from auxtransform.diagnostics import Diagnostic
@@ -23,21 +24,44 @@ class Options(NamedTuple):
     port: int = 10997
     patience: float = 120
     tlc_options: Sequence[str] = ()
+    module: Path | None = None  # these three apply to plans
+    model: Path | None = None
+    trust_reductions: bool = False
 
 
 class Step(NamedTuple):
-    """A state of a counterexample, and the user's action that led to it."""
+    """A state of a counterexample, and the user's action that led to it.
+
+    `abstract` has the abstract spec's variables there, if the model checks a refinement.
+    """
 
     action: str
     state: dict[str, str]
     changed: list[str]
+    abstract: Mapping[str, str] = MappingProxyType({})
+
+
+class Miss(NamedTuple):
+    """Why a step is no step of one abstract action: the first of its conjuncts that is false.
+
+    `within` is the part of that conjunct that is false, with its place, if that tells more.
+    """
+
+    action: str
+    arguments: list[str]
+    conjunct: str
+    file: str
+    line: int
+    column: int
+    within: str = ""
 
 
 class Result(NamedTuple):
     """The outcome for one model.
 
     `purpose` is "conditions", "main", "equivalence" or "graph".
-    `verdict` is "pass", "violation", or one that decides nothing: "error", "timeout", "skipped".
+    `verdict` is "pass", "violation", or one that decides nothing: "error", "timeout",
+    "skipped", "simulated". An infinite `trace` goes back to the state with the index `loop`.
     """
 
     purpose: str
@@ -47,6 +71,9 @@ class Result(NamedTuple):
     seconds: float = 0
     what: str = ""
     trace: Sequence[Step] = ()
+    why: Sequence[Miss] = ()
+    loop: int | None = None
+    advice: str = ""
 
 
 class Report(NamedTuple):

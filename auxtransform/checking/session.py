@@ -10,22 +10,21 @@ from threading import Event, Lock
 from typing import Protocol
 
 from auxtransform import limits
-from auxtransform.checking import picture, state_graphs
-from auxtransform.checking.reporting import result_of
+from auxtransform.checking.reporting import result_of, warnings_of
 from auxtransform.checking.results import Options, Report, Result
+from auxtransform.checking.review import Review
 from auxtransform.checking.target import Target
-from auxtransform.diagnostics import Diagnostic, InputError, NoVerdictError
-from auxtransform.emit import manifest
-from auxtransform.emit.files import FileSet
+from auxtransform.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.emit.manifest import ModelEntry
-from auxtransform.semantics.formula import is_safety
+from auxtransform.model.reductions import liveness_among
 from auxtransform.syntax.source import shown
 from auxtransform.tlc import distributed
 from auxtransform.tlc.discovery import find_tools
 from auxtransform.tlc.output import Output
-from auxtransform.tlc.runner import Run, Runner, Watcher
+from auxtransform.tlc.runner import Job, Run, Runner, Watcher
 
 _MOST_JVMS = 3  # each may take a quarter of the memory
+_Progress = Callable[[int], None]
 
 
 class Listener(Protocol):
@@ -55,7 +54,7 @@ def check(paths: Sequence[Path], options: Options, listener: Listener | None = N
         while wait(futures, timeout=0.2).not_done:  # Windows delivers Ctrl-C only between waits
             pass
         results = [result for future in futures for result in future.result()]
-    return Report(results, [d for target in targets for d in target.diagnostics])
+    return Report(results, list(dict.fromkeys(d for target in targets for d in target.diagnostics)))
 
 
 class _Session:
@@ -69,56 +68,59 @@ class _Session:
         threads = int(options.workers) if options.workers.isdigit() else cores
         self.pool = ThreadPoolExecutor(max(1, min(cores // max(1, threads), _MOST_JVMS)))
         self._port = Lock()
+        self._reviews: dict[Target, Review] = {}
+        self._jobs: dict[Target, dict[ModelEntry, Job]] = {}
 
     def prepare(self, path: Path) -> Target:
-        module, cwd, diagnostics = path, path.parent, []
+        options, module, diagnostics = self._options, path, []
         if path.suffix == ".toml":
             from auxtransform.generating.generation import generate
             from auxtransform.plan.reading import read_plan
 
-            plan = read_plan(path, self._options.libraries)
+            plan = read_plan(path, options.libraries, options.module, options.model)
+            plan = plan._replace(trusts_reductions=options.trust_reductions)
             generation = generate(plan, ["apply", path], Path(mkdtemp(dir=self._scratch)))
             generation.files.write(force=False)
-            module, cwd = generation.module, plan.location.module.parent
-            diagnostics = generation.diagnostics
-        jars, scratch = self._runner.tools.jar.class_path, Path(mkdtemp(dir=self._scratch))
-        target = Target(module, cwd, scratch, self._options.libraries, jars)
-        target.diagnostics[:0] = diagnostics
-        for keyword in self._runner.unknown_keywords(target.jobs[target.main].config):
-            message = f"this TLC is too old for the model's {keyword}"
-            if keyword in ("POSTCONDITION", "_POSSIBLE"):
-                target.inconclusive = f"{message}; name a newer one with --jar"
-            elif keyword != "CHECK_DEADLOCK":
-                target.diagnostics.append(Diagnostic("note", f"{message}, which is ignored"))
+            module, diagnostics = generation.module, generation.diagnostics
+        elif options.module or options.model or options.trust_reductions:
+            message = "--module, --model and --trust-reductions apply only to plans"
+            raise InputError(
+                message, Place(shown(path)), "Name the plan, or regenerate the module."
+            )
+        target = Target(module, self._runner, Path(mkdtemp(dir=self._scratch)), options.libraries)
+        self._reviews[target] = review = Review(target, self._runner)
+        self._jobs[target] = {entry: target.job(entry) for entry in target.models}
+        target.diagnostics += [*diagnostics, *review.diagnostics]
         return target
 
     def check(self, target: Target) -> list[Result]:
+        review = self._reviews[target]
+        if review.misread:
+            return [Result("main", target.main.name, "error", what=review.misread)]
         # Graphs come first, since their limit on states is what stops an infinite model.
         graphs = []
         if self._options.equivalence:
             graphs.append(self._from_graph("equivalence", target, self._equivalence))
         if self._options.graph:
             graphs.append(self._from_graph("graph", target, self._draw))
-        entries = [entry for entry in target.jobs if entry is not target.main]
+        entries = [entry for entry in target.models if entry is not target.main]
         if any(result.verdict == "timeout" for result in graphs):
             why = "the model is too large for the state graph that was asked for"
             return [*(_skipped(entry, why) for entry in (*entries, target.main)), *graphs]
         futures = [self.pool.submit(self._model, target, entry) for entry in entries]
         conditions = [future.result() for future in futures]
-        if any(result.verdict != "pass" for result in conditions):
+        if any(result.verdict not in ("pass", "simulated") for result in conditions):
             main = _skipped(target.main, "it means nothing unless the conditions hold")
         else:
             main = self.pool.submit(self._model, target, target.main).result()
-        if main.verdict == "pass" and target.inconclusive:
-            main = main._replace(
-                verdict="error", what=f"TLC found no error, but {target.inconclusive}"
-            )
+        if main.verdict == "pass" and review.void:
+            main = main._replace(verdict="error", what=f"TLC found no error, but {review.void}")
         return [*conditions, main, *graphs]
 
     def _watcher(self, name: str) -> Watcher:
         def watch(output: Output) -> None:
             if self._listener:
-                self._listener.progress(name, output.states)
+                self._listener.progress(name, output.states or output.generated)
 
         return watch
 
@@ -133,16 +135,34 @@ class _Session:
         is_shared = entry is target.main and (options.distributed or options.local_workers)
         run = self._on_cluster(target, watch) if is_shared else None
         extra = ["-workers", options.workers, *options.tlc_options]
-        run = run or self._runner.check(target.jobs[entry], extra, watch)
+        run = run or self._runner.check(self._jobs[target][entry], extra, watch)
+        target.diagnostics += warnings_of(target, run)
+        result = result_of(target, entry, run)
+        if run.verdict == "violation" and entry is target.main and run.output.trace:
+            from auxtransform.checking.explaining import explained
+
+            result = explained(target, run, result, extra)
+        elif run.verdict == "pass":
+            said = [result.what, *self._reviews[target].caveats[entry]]
+            result = result._replace(what="\n".join(filter(None, said)))
         self._finished(entry.name)
-        return result_of(target, entry, run)
+        return result
 
     def _on_cluster(self, target: Target, watch: Watcher) -> Run | None:
         """None if ordinary TLC has to give the verdict."""
-        options, job = self._options, target.jobs[target.main]
-        beyond = [name for name, p in target.formulas("PROPERTY").items() if not is_safety(p)]
-        if beyond := [*beyond, *job.config.names("POSTCONDITION")]:
-            message = f"distributed TLC cannot check liveness or postconditions ({beyond[0]})"
+        options, job, model = (
+            self._options,
+            self._jobs[target][target.main],
+            target.models[target.main],
+        )
+        formulas = [
+            *liveness_among(model, model.formulas("PROPERTY")),
+            *model.formulas("POSTCONDITION"),
+        ]
+        if beyond := [*(formula.text for formula in formulas), *target.bench.overridden()]:
+            message = (
+                f"distributed TLC cannot check liveness, postconditions or overrides ({beyond[0]})"
+            )
             target.diagnostics.append(Diagnostic("note", f"{message}, so ordinary TLC is used"))
             return None
         warning = Diagnostic(
@@ -168,30 +188,40 @@ class _Session:
         return run
 
     def _from_graph(
-        self, purpose: str, target: Target, work: Callable[[Target, Watcher], Result]
+        self, purpose: str, target: Target, work: Callable[[Target, _Progress], Result]
     ) -> Result:
+        from auxtransform.probes.exploring import CutShortError
+
         name = f"{target.main.name} ({purpose})"
+
+        def progress(states: int) -> None:
+            if self._listener:
+                self._listener.progress(name, states)
+
         try:
-            return self.pool.submit(work, target, self._watcher(name)).result()
+            return self.pool.submit(work, target, progress).result()
         except NoVerdictError as error:
-            verdict = "timeout" if isinstance(error, state_graphs.TooLargeError) else "error"
+            verdict = "timeout" if isinstance(error, CutShortError) else "error"
             return Result(purpose, target.main.name, verdict, what=error.diagnostic.message)
         finally:
             self._finished(name)
 
-    def _equivalence(self, target: Target, watch: Watcher) -> Result:
-        limit = self._options.max_states or limits.GRAPH_STATES
-        return state_graphs.check_equivalence(self._runner, target, limit, watch)
+    def _equivalence(self, target: Target, progress: _Progress) -> Result:
+        from auxtransform.checking import equivalence
 
-    def _draw(self, target: Target, watch: Watcher) -> Result:
+        return equivalence.compare(
+            target, self._options.max_states or limits.GRAPH_STATES, progress
+        )
+
+    def _draw(self, target: Target, progress: _Progress) -> Result:
+        from auxtransform.checking import picture
+
         path, limit = self._options.graph, self._options.max_states or limits.PICTURE_STATES
         assert path
-        job = state_graphs.whole_spec(target)
-        graph = state_graphs.dump(self._runner, job, limit, watch, labels=True)
-        text = manifest.stamped(picture.draw(graph, target), "picture", "//")
+        explored = picture.explore(target, limit, progress)
         inputs = target.workspace.paths.values()
-        FileSet(path.parent, "picture", {path.name: text}, inputs).write(force=self._options.force)
-        states = sum(map(bool, graph.states))
+        picture.save(path, picture.draw(explored, target), inputs, force=self._options.force)
+        states = explored.graph.size
         return Result("graph", target.main.name, "pass", states, what=f"drawn in {shown(path)}")
 
 

@@ -2,9 +2,8 @@
 
 from auxtransform.diagnostics import Diagnostic
 from auxtransform.emit import manifest
+from auxtransform.model.locating import read_config
 from auxtransform.semantics.workspace import Workspace
-from auxtransform.syntax import source
-from auxtransform.syntax.config import parse_config
 from auxtransform.syntax.modules import ModuleText
 
 _REGENERATE = "Regenerate it, with the command in its header."
@@ -25,7 +24,7 @@ def review(target: ModuleText, workspace: Workspace, diagnostics: list[Diagnosti
                 void = message
         for name, digest in record.carried.items():
             path = workspace.paths[module.name].parent / name
-            if path.is_file() and manifest.digest(str(parse_config(source.read(path)))) != digest:
+            if path.is_file() and manifest.digest(str(read_config(path))) != digest:
                 message = f"{path.name} has changed since {module.name} was generated"
                 diagnostics.append(Diagnostic("warning", message, place, _REGENERATE))
         if module is not target and record.conditions:

@@ -1,39 +1,35 @@
-"""A generated module and its models, copied to a scratch folder so that TLC leaves no trace."""
+"""A generated module and its models, as they are on disk."""
 
-import shutil
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from auxtransform.checking import staleness
+from auxtransform import java_environment
 from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.emit import manifest
 from auxtransform.emit.manifest import ModelEntry
-from auxtransform.model.subject import apply_assignments
-from auxtransform.semantics.scopes import Scope, Scopes
+from auxtransform.model.locating import read_config
+from auxtransform.model.resolved import Model
+from auxtransform.probes.probe import Ground
+from auxtransform.probes.workbench import Workbench
+from auxtransform.semantics import formula
 from auxtransform.semantics.symbols import Definition
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import source
-from auxtransform.syntax.config import parse_config
 from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.modules import Declaration
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
-from auxtransform.tlc.runner import Job
+from auxtransform.tlc.runner import Job, Runner
 
 
 class Target:
-    """`cwd` is where the spec's data files are; the scratch folder is new and empty."""
+    """The scratch folder is new and empty."""
 
     def __init__(
-        self,
-        module: Path,
-        cwd: Path,
-        scratch: Path,
-        libraries: Sequence[Path],
-        jars: Sequence[Path],
+        self, path: Path, runner: Runner, scratch: Path, libraries: Sequence[Path]
     ) -> None:
-        text = source.read(module)
+        text = source.read(path)
         record = manifest.read_manifest(text)
         if record is None:
             raise InputError(
@@ -41,34 +37,42 @@ class Target:
                 Place(text.name),
                 "Name the module that `add-*` or `apply` wrote, or a plan.",
             )
-        self.manifest = record
-        self.is_edited = manifest.stamp_of(text.text) != (module.stem, True)
+        self.path, self.manifest = path, record
         self.diagnostics: list[Diagnostic] = []
-        places = [module.parent, *(module.parent / place for place in record.search), *libraries]
-        self.workspace = Workspace(places, lambda: jars)
-        self.module = self.workspace.open(module, text)
+        places = [path.parent, *(path.parent / place for place in record.search), *libraries]
+        jars = [*runner.tools.jar.class_path, *java_environment.class_path()]
+        self.workspace = Workspace([*places, *java_environment.libraries()], lambda: jars)
+        self.module = self.workspace.open(path, text)
         self.main = next(entry for entry in record.models if entry.purpose == "main")
         self.added = [
             u.name for u in self.module.units if isinstance(u, Declaration) and u.is_variable
         ]
 
-        recut = {e.cut: self._cut(e) for e in record.models if e.cut and self.is_edited}
+        self.counters = [name for name in self.added if record.variables.get(name) == "stuttering"]
+
+        is_edited = manifest.stamp_of(text.text) != (path.stem, True)
+        recut = {e.cut: self._cut(e) for e in record.models if e.cut and is_edited}
         for name, cut in recut.items():
             self.workspace.add(name, Source(text.name, cut))
-            (scratch / f"{name}.tla").write_text(cut, encoding="utf-8")
-        given_jars = [place.absolute() for place in places if place.is_file()]
-        self.jobs: dict[ModelEntry, Job] = {}
-        for entry in record.models:
-            self.workspace.open(module.with_name(f"{entry.name}.tla"))
-            config = parse_config(source.read(module.with_name(f"{entry.name}.cfg")))
-            self.jobs[entry] = Job(
-                scratch / f"{entry.name}.tla", config, cwd.absolute(), given_jars
-            )
-        for name, path in self.workspace.paths.items():
-            shutil.copyfile(path, scratch / f"{name}.tla")
-        self.inconclusive = (
-            staleness.review(self.module, self.workspace, self.diagnostics) or record.inconclusive
-        )
+        self.models = {entry: self._model(entry) for entry in record.models}
+        self.bench = Workbench(runner, self.workspace, scratch, self._users_folder())
+        for name, cut in recut.items():
+            self.bench.write(name, cut)
+
+    def _model(self, entry: ModelEntry) -> Model:
+        root = self.workspace.open(self.path.with_name(f"{entry.name}.tla"))
+        return Model(self.workspace, root, read_config(self.path.with_name(f"{entry.name}.cfg")))
+
+    def _users_folder(self) -> Path:
+        """That of the user's own root module: the last one that our modules extend."""
+        module = self.models[self.main].root
+        while manifest.stamp_of(module.source.text):
+            extended = [self.workspace.modules.get(name.text) for name in module.extends]
+            own = [each for each in extended if each and each.name in self.workspace.paths]
+            if not own:
+                break
+            module = own[0] if manifest.read_manifest(module.source) else own[-1]
+        return self.workspace.paths[module.name].parent
 
     def _cut(self, entry: ModelEntry) -> str:
         """The conditions are checked on the edited text, not on their generated copy."""
@@ -79,28 +83,33 @@ class Target:
         head, keyword, rest = text.partition("MODULE")
         return head + keyword + rest.replace(self.module.name, entry.cut or "", 1)
 
+    def job(self, entry: ModelEntry) -> Job:
+        return self.bench.job(entry.name, self.models[entry])
+
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground.of(self.bench, self.models[self.main])
+
     @cached_property
     def aliases(self) -> dict[str, str]:
         """The user's name for each generated action."""
-        modules = self.workspace.modules.values()
-        return {
-            n: names[0] for m in modules for n, names in manifest.aliases_in(m).items() if names
-        }
+        found = manifest.aliases_in(self.workspace).items()
+        return {name: actions[0] for (_, name), actions in found if actions}
 
-    @cached_property
-    def _main_scope(self) -> tuple[Scopes, Scope]:
-        scopes = Scopes(self.workspace)
-        scope = scopes.top.scope(self.workspace.modules[self.main.name])
-        apply_assignments(scopes, scope, self.jobs[self.main].config.assignments)
-        return scopes, scope
+    def original(self) -> tuple[Node, Node]:
+        """The initial predicate and the next-state relation of the spec that it was made from."""
+        top, parts = self.models[self.main].scopes.top, self.manifest.original
+        resolver = top.resolver(top.scope(self.module).visible)
+        init, step = (Source(self.module.source.name, parts[key]) for key in ("init", "next"))
+        return resolver.expression(parse_expression(init)), resolver.expression(
+            parse_expression(step)
+        )
 
-    def resolve(self, text: str) -> Node:
-        scopes, scope = self._main_scope
-        syntax = parse_expression(Source(self.module.source.name, text))
-        return scopes.top.resolver(scope.visible).expression(syntax)
-
-    def formulas(self, *keywords: str) -> dict[str, Node]:
-        """What the main model names under those keywords."""
-        config, names = self.jobs[self.main].config, self._main_scope[1].visible
-        found = {name: names.get(name) for keyword in keywords for name in config.names(keyword)}
-        return {name: entry() for name, entry in found.items() if isinstance(entry, Definition)}
+    def next_state(self, entry: ModelEntry) -> Node | None:
+        """The relation that a model explores."""
+        model = self.models[entry]
+        spec = model.formula("SPECIFICATION")
+        definition = model.meaning(spec).symbol if spec else None
+        if isinstance(definition, Definition):
+            return formula.split(definition, safety=True).next
+        return model.formula("NEXT")

@@ -41,7 +41,7 @@ def _thread_count(_context: click.Context, _option: click.Parameter, value: str)
     metavar="N",
     help=f"Default: {limits.GRAPH_STATES:,} to compare, {limits.PICTURE_STATES} to draw.",
 )
-@flag("--force", "Let --graph replace a file that this tool did not write.")
+@flag("--force", "Let --graph and --trace replace a file that this tool did not write.")
 @click.option(
     "--workers", default="1", metavar="N|auto", callback=_thread_count, help="Threads for each TLC."
 )
@@ -61,10 +61,13 @@ def _thread_count(_context: click.Context, _option: click.Parameter, value: str)
 @click.option(
     "--patience", type=_SECONDS, default=120, help="Seconds to wait for workers to make progress."
 )
+@options.trace
+@options.in_place_of_the_plans
+@options.trust
 @options.tools
 @options.library
 @options.output_format
-def check(targets: tuple[Path, ...], as_json: bool, **values: Any) -> int:
+def check(targets: tuple[Path, ...], as_json: bool, trace: Path | None, **values: Any) -> int:
     """Run TLC on generated modules or plans: the conditions, then the main model.
 
     Whatever follows -- is passed to TLC.
@@ -76,7 +79,7 @@ def check(targets: tuple[Path, ...], as_json: bool, **values: Any) -> int:
     from auxtransform.checking.results import Options
     from auxtransform.cli.verdicts import check_and_report
 
-    return check_and_report(targets, Options(**values), as_json, {}, [])
+    return check_and_report(targets, Options(**values), as_json, trace)
 
 
 @click.command()

@@ -1,7 +1,7 @@
 """The commands that generate modules: `add-*` and `apply`."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from auxtransform.cli.options import Values, flag, pairs
 from auxtransform.diagnostics import Diagnostic, Place
 
 if TYPE_CHECKING:
+    from auxtransform.editions import Edition
     from auxtransform.generating.generation import Generation
     from auxtransform.plan.contents import Plan
 
@@ -19,7 +20,9 @@ _writing = options.together(
     click.option("--name", metavar="NAME", help="The new module's name."),
     click.option("--out", type=options.PATH, metavar="DIR", help="Where the files go."),
     flag("--force", "Replace files that were edited, or that this tool did not write."),
+    options.trust,
     flag("--check", "Run TLC on the result."),
+    options.trace,
     flag("--stdout", "Write nothing; print the new module."),
     flag("--diff", "Write nothing; print a unified diff against the disk."),
     flag("--verify", "Write nothing; exit with 1 if the disk is out of date."),
@@ -29,7 +32,8 @@ _variable = click.option("--var", required=True, metavar="NAME", help="The new v
 _adding = options.together(
     options.spec,
     options.stdin,
-    pairs("--const", "NAME VALUE", "Set a constant or replace a definition in the models."),
+    options.whole,
+    options.constants,
     click.option("--extends", multiple=True, metavar="MODULE", help="Extend one more module."),
     click.option("--refines", metavar="MODULE[!SPEC]", help="State and check a refinement."),
     pairs("--with", "NAME EXPR", "The refinement mapping of one variable or constant."),
@@ -79,6 +83,7 @@ def add_prophecy(**values: Any) -> int:
 @_variable
 @pairs("--before", "ACTION STEPS", "Add so many steps before each step of that action.")
 @pairs("--after", "ACTION STEPS", "Add so many steps after each step of that action.")
+@flag("--fair", "Weak fairness of the added steps, so that a countdown always ends.")
 @flag("--forever", "Instead: add infinitely many steps.")
 @_adding
 def add_stuttering(**values: Any) -> int:
@@ -95,6 +100,7 @@ def add_stuttering(**values: Any) -> int:
 
 @click.command()
 @click.argument("plan", type=options.PATH)
+@options.in_place_of_the_plans
 @options.library
 @_writing
 def apply(**values: Any) -> int:
@@ -108,7 +114,10 @@ def apply(**values: Any) -> int:
     from auxtransform.plan.typed_keys import as_identifier
     from auxtransform.syntax.source import Source
 
-    plan, command = read_plan(values["plan"], values["libraries"]), ["apply", values["plan"]]
+    plan = read_plan(values["plan"], values["libraries"], values["module"], values["model"])
+    command = ["apply", values["plan"]]
+    for key in ("module", "model"):
+        command += [f"--{key}", values[key]] if values[key] else []
     if values["name"] is not None:
         plan = plan._replace(name=as_identifier(Source("--name", values["name"])))
         command += ["--name", values["name"]]
@@ -129,7 +138,15 @@ def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> in
     modes = [mode for mode in ("check", "stdout", "diff", "verify") if values[mode]]
     if len(modes) > 1 and modes != ["diff", "verify"]:
         raise click.UsageError(f"--{modes[0]} and --{modes[1]} exclude each other")
-    result = generate(plan, command, values["out"])
+    if values["trace"] and not values["check"]:
+        raise click.UsageError("--trace needs --check")
+    if values["trust_reductions"]:
+        plan, command = plan._replace(trusts_reductions=True), [*command, "--trust-reductions"]
+
+    def generate_in(edition: "Edition") -> "Generation":
+        return generate(plan._replace(edition=edition), command, values["out"])
+
+    result = generate_in(plan.edition)
     files, diagnostics, folder = result.files, result.diagnostics, result.files.folder
     data: dict[str, Any] = {
         "module": shown(result.module),
@@ -149,9 +166,13 @@ def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> in
         output.emit(values["as_json"], data, diagnostics, data["text"])
         return output.DONE
     if values["diff"] or values["verify"]:
-        return _compare(result, data, values)
+        return _compare(result, generate_in, data, values)
 
     output.end_tidily_on_signals()
+    if values["trace"]:
+        from auxtransform.checking import itf
+
+        itf.check_replaceable(values["trace"], force=values["force"])
     data["removed"] = [shown(path) for path in files.write(force=values["force"])]
     if beyond := [shown(place) for place in result.search if place not in values["libraries"]]:
         message = f"to run TLC by hand, give Java -DTLA-Library={os.pathsep.join(beyond)}"
@@ -169,19 +190,27 @@ def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> in
     from auxtransform.checking.results import Options
     from auxtransform.cli.verdicts import check_and_report
 
-    earlier = (data, diagnostics) if values["as_json"] else ({}, [])
-    settings = Options(libraries=values["libraries"])
-    return check_and_report([result.module], settings, values["as_json"], *earlier)
+    settings = Options(libraries=values["libraries"], force=values["force"])
+    return check_and_report(
+        [result.module], settings, values["as_json"], values["trace"], data, diagnostics
+    )
 
 
-def _compare(result: "Generation", data: dict[str, Any], values: Values) -> int:
+def _compare(
+    result: "Generation",
+    generate_in: Callable[["Edition"], "Generation"],
+    data: dict[str, Any],
+    values: Values,
+) -> int:
     from difflib import unified_diff
 
     from auxtransform.emit.files import text_on_disk
+    from auxtransform.generating import verifying
     from auxtransform.syntax.source import shown
 
-    changes = {**result.files.changed(), **dict.fromkeys(result.files.leftovers())}
-    data["out_of_date"] = [shown(path) for path in changes]
+    stale_files = verifying.out_of_date(result, generate_in)
+    changes = verifying.changes(result) if stale_files or not values["verify"] else {}
+    data["out_of_date"] = [shown(path) for path in stale_files]
     diff: list[str] = []
     for path, new in changes.items() if values["diff"] else ():
         versions = (text_on_disk(path), new)

@@ -25,6 +25,7 @@ def _position(_context: object, _option: object, value: str | None) -> tuple[int
 
 @click.command()
 @options.spec
+@options.whole
 @options.stdin
 @click.option(
     "--at", metavar="LINE:COLUMN", callback=_position, help="Only actions defined or used there."
@@ -74,6 +75,7 @@ def _leaf(action: "Action") -> str:
 
 @click.command()
 @options.spec
+@options.whole
 @click.option("--kind", required=True, type=click.Choice(["history", "prophecy", "stuttering"]))
 @click.option("--out", type=options.PATH, metavar="DIR", help="Where the plan goes.")
 @options.flag("--force", "Replace a plan that exists.")

@@ -10,7 +10,7 @@ import click
 from auxtransform import limits
 
 if TYPE_CHECKING:
-    from auxtransform.model.subject import Location
+    from auxtransform.model.locating import Location
 
 Values = dict[str, Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -57,6 +57,20 @@ spec = together(
     click.option("--spec", metavar="NAME", help="The formula to use, if not the model's."),
     library,
 )
+whole = click.option(
+    "--whole", multiple=True, metavar="ACTION", help="Keep it one subaction, under its own name."
+)
+constants = pairs("--const", "NAME VALUE", "Set a constant or replace a definition in the models.")
+trust = flag(
+    "--trust-reductions", "Keep the model's VIEW and SYMMETRY, even if they may hide errors."
+)
+trace = click.option(
+    "--trace", type=PATH, metavar="FILE", help="Write the whole counterexample, in Apalache's ITF."
+)
+in_place_of_the_plans = together(
+    click.option("--module", type=PATH, metavar="X.tla", help="The spec, in place of the plan's."),
+    click.option("--model", type=PATH, metavar="X.cfg", help="The model, in place of the plan's."),
+)
 tools = together(
     click.option("--jar", type=PATH, help="The tla2tools.jar to use."),
     click.option("--java", type=PATH, help="The Java program to use."),
@@ -64,11 +78,12 @@ tools = together(
 
 
 def location(values: Values) -> "Location":
-    from auxtransform.model.subject import Location
+    from auxtransform.model.locating import Location
     from auxtransform.syntax import source
 
     module, text = values["module"], None
     if values.get("stdin"):
         text = source.decode(source.shown(module), sys.stdin.buffer.read(limits.FILE_BYTES + 1))
     formula = source.Source("--spec", values["spec"]) if values["spec"] else None
-    return Location(module, values["model"], formula, values["libraries"], text)
+    whole = [source.Source("--whole", name) for name in values.get("whole", ())]
+    return Location(module, values["model"], formula, values["libraries"], text, whole)

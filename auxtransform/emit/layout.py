@@ -1,8 +1,12 @@
 """Puts a module's contents in order and writes them as text."""
 
 from collections.abc import Sequence
+from textwrap import dedent
 
 from auxtransform.diagnostics import InputError, InternalError
+from auxtransform.editions import CURRENT, Edition
+from auxtransform.model.word_order import Outline
+from auxtransform.semantics import copying
 from auxtransform.semantics.extension import (
     Cut,
     Declare,
@@ -11,6 +15,7 @@ from auxtransform.semantics.extension import (
     Instantiate,
     Item,
     Need,
+    Remark,
     Section,
     State,
 )
@@ -33,8 +38,9 @@ def comment(text: str) -> str:
 class Layout:
     """Leaves out what nothing uses, and adds what is missing: copies, and standard modules."""
 
-    def __init__(self, module: Extension) -> None:
-        self._module = module
+    def __init__(self, module: Extension, edition: Edition = CURRENT) -> None:
+        self._module, self._edition = module, edition
+        self._bodies: dict[Definition, Node] = {}
         self._providers: dict[str, Item] = {}
         self.copies: dict[Definition, Define] = {}
         self._spellings: dict[Symbol, Spelling] = {}
@@ -56,8 +62,11 @@ class Layout:
             if id(item) in live:
                 self._write(item)
 
-    def text(self, heading: str) -> str:
+    def text(self, heading: str, more: Sequence[Item] = ()) -> str:
         """The module. The grammar must find in it the structure that was meant."""
+        for item in more:
+            self._needs[id(item)] = []
+            self._write(item)
         head = self._head(self._module.name, heading)
         text = f"{head}{self._printer.text()}{'=' * LINE}\n"
         try:
@@ -73,6 +82,12 @@ class Layout:
 
     def cut(self, name: str, heading: str) -> str:
         return f"{self._head(name, heading)}{self._cuts[name]}{'=' * LINE}\n"
+
+    def outline(self, cut: str | None = None) -> Outline:
+        text = Source("", self._cuts[cut] if cut else self._printer.text())
+        words = lexical.words(lexical.without_comments(text, is_module=False))
+        instances = [*self._standard_instances, *self.instantiated]
+        return Outline(words, self._module.extends, [name for name in instances if name in words])
 
     def expression(self, node: Node) -> str:
         printer = self._new_printer()
@@ -110,7 +125,7 @@ class Layout:
         return live
 
     def _needed_by(self, item: Item) -> list[Item]:
-        symbols = {part.symbol: None for node in _nodes_of(item) for part in node.walk()}
+        symbols = {part.symbol: None for node in self._nodes_of(item) for part in node.walk()}
         needs: dict[int, Item] = {}
         for symbol in symbols:
             need: Item | None = None
@@ -167,7 +182,7 @@ class Layout:
             case Declare(symbol, annotation):
                 printer.write("\nVARIABLE" if isinstance(symbol, Variable) else "\nCONSTANT")
                 if annotation:
-                    printer.write("\n" + comment(f"@type: {' '.join(annotation.split())};"), 2)
+                    printer.write("\n" + comment(f"@type: {self._type(annotation)};"), 2)
                 printer.write(("" if annotation else " ") + _signature(symbol) + "\n")
             case Instantiate():
                 self._instantiate(item)
@@ -177,9 +192,35 @@ class Layout:
                 printer.write("\n")
             case Section(text):
                 printer.write(f"{'-' * LINE}\n{comment(text)}")
+            case Remark(text):
+                printer.write(comment(text))
             case Cut(name):
                 self._cuts[name] = printer.text()
         self._declared.update(_names_of(item))
+
+    def _type(self, annotation: str) -> str:
+        keeps_lines = self._edition.keeps_type_lines
+        return dedent(annotation).strip() if keeps_lines else " ".join(annotation.split())
+
+    def _body(self, definition: Definition) -> Node:
+        """TLC assigns through UNCHANGED I!vars only inside the instance, so copies spell it out."""
+        if definition not in self._bodies:
+            is_needed = self._edition.spells_out_unchanged and self._module.scopes.instances_made
+            body = definition.body
+            self._bodies[definition] = copying.with_plain_unchanged(body) if is_needed else body
+        return self._bodies[definition]
+
+    def _nodes_of(self, item: Item) -> Sequence[Node]:
+        match item:
+            case Define(definition):
+                return [self._body(definition)]
+            case Instantiate():
+                return list(item.substitutions.values())
+            case State(_, formula):
+                return [formula]
+            case Need(nodes):
+                return nodes
+        return []
 
     def _announce(self, definition: Definition) -> None:
         if definition.origin and definition.origin.declared_recursive:
@@ -191,7 +232,8 @@ class Layout:
         name = self.spell(definition)[0][0]
         self._declared.add(name)
         self.written.append(definition)
-        printer.write("\n")
+        is_private = definition in self.copies and self._edition.hides_copies
+        printer.write("\nLOCAL " if is_private else "\n")
         if item.as_written and not self._write_as_tree(name, definition, None).renamed:
             printer.write(item.as_written)
         else:
@@ -199,7 +241,7 @@ class Layout:
         printer.write("\n")
 
     def _write_as_tree(self, name: str, definition: Definition, printer: Printer | None) -> Printer:
-        printer, body = printer or self._new_printer(), definition.body
+        printer, body = printer or self._new_printer(), self._body(definition)
         if definition.origin and definition.origin.text.is_function and definition.is_recursive:
             glue = (*build.list_glue("[", len(body.children) - 1, "] == "), "")
             parts = (Node("binder", name, (), ("",)), *body.children)
@@ -245,17 +287,4 @@ def _names_of(item: Item) -> Sequence[str]:
             return [symbol.name]
         case Instantiate():
             return item.provides
-    return []
-
-
-def _nodes_of(item: Item) -> Sequence[Node]:
-    match item:
-        case Define(definition):
-            return [definition.body]
-        case Instantiate():
-            return list(item.substitutions.values())
-        case State(_, formula):
-            return [formula]
-        case Need(nodes):
-            return nodes
     return []

@@ -11,10 +11,12 @@ from hashlib import sha256
 from typing import Any, NamedTuple
 
 from auxtransform.diagnostics import InputError
+from auxtransform.editions import CURRENT
+from auxtransform.semantics.symbols import Site
+from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax.modules import Declaration, DefinitionText, InstanceText, ModuleText
 from auxtransform.syntax.source import Source
 
-FORMAT = 1
 SHARED = "library"  # the owner of files that several results can use
 
 _STAMP = re.compile(r"^(?:\\\*|//) auxtransform stamp: (\w+) ([0-9a-f]+) *$\n?", re.MULTILINE)
@@ -49,6 +51,7 @@ class ModelEntry(NamedTuple):
 
 
 class Manifest(NamedTuple):
+    format: int
     spec: str
     variables: dict[str, str]  # each added variable's kind
     original: dict[str, str]  # the original spec's init and next, in TLA+
@@ -61,14 +64,19 @@ class Manifest(NamedTuple):
     carried: dict[str, str]  # the user's model, relative to the file, and its digest
     libraries: list[str]
     inconclusive: str  # why a pass of the main model would prove nothing
+    trusted: dict[str, list[str]]  # by model, the reductions that stay on the user's word
+    assumptions: list[str]  # what the main model assumes beyond the spec
+    scope: str  # what a pass of the main model leaves out
+    refines: list[str]  # the command that decides the refinement without a mapping
 
     def __str__(self) -> str:
-        fields = {"format": FORMAT, **{k: value for k, value in self._asdict().items() if value}}
+        fields = {key: value for key, value in self._asdict().items() if value}
         lines = [f"\\* auxtransform.{key}: {json.dumps(value)}\n" for key, value in fields.items()]
         return "".join(lines)
 
 
 _SHAPE: dict[str, object] = {
+    "format": int,
     "spec": str,
     "variables": {str: str},
     "original": {"init": str, "next": str},
@@ -81,6 +89,10 @@ _SHAPE: dict[str, object] = {
     "carried": {str: str},
     "libraries": [str],
     "inconclusive": str,
+    "trusted": {str: [str]},
+    "assumptions": [str],
+    "scope": str,
+    "refines": [str],
 }
 
 
@@ -100,9 +112,9 @@ def read_manifest(text: Source) -> Manifest | None:
         return None
     place = text.place(found[0].start())
     try:
-        empty = {key: "" if shape is str else type(shape)() for key, shape in _SHAPE.items()}
+        empty = {k: "" if s is str else type(s)() for k, s in _SHAPE.items() if s is not int}
         fields: dict[str, Any] = empty | {match[1]: json.loads(match[2]) for match in found}
-        if fields["format"] > FORMAT:
+        if fields["format"] > CURRENT.format:
             raise InputError("a later auxtransform wrote this file", place, "Upgrade the tool.")
         models = [ModelEntry(*entry) for entry in fields["models"]]
         names = [name for model in models for name in model if name is not None]
@@ -115,9 +127,14 @@ def read_manifest(text: Source) -> Manifest | None:
     raise InputError("the record at the end of this file is damaged", place, "Regenerate the file.")
 
 
-def aliases_in(module: ModuleText) -> dict[str, tuple[str, ...]]:
-    manifest = read_manifest(module.source)
-    return {name: tuple(names) for name, names in manifest.actions.items()} if manifest else {}
+def aliases_in(workspace: Workspace) -> dict[Site, tuple[str, ...]]:
+    """For each generated definition, the user's actions that it stands for."""
+    records = {name: read_manifest(module.source) for name, module in workspace.modules.items()}
+    return {
+        (module, name): tuple(actions)
+        for module, record in records.items()
+        for name, actions in (record.actions if record else {}).items()
+    }
 
 
 def digest_of(copied: dict[str, list[str]], modules: Iterable[ModuleText]) -> str:

@@ -11,6 +11,7 @@ from auxtransform.emit.manifest import Manifest, ModelEntry
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.pipeline import Transformed
+from auxtransform.rewrite.refinement import Refinement
 from auxtransform.semantics.symbols import Definition
 
 _BREAK_AFTER = 56
@@ -34,8 +35,10 @@ class Provenance:
         """The other folders and jars that the result's modules are in."""
         workspace = self._subject.workspace
         used = {path.parent.resolve() for path in workspace.paths.values()}
-        used.discard(self._folder.resolve())
         places = {place.resolve(): place for place in workspace.places}
+        if self._plan.edition.records_all_libraries:  # one may hold nothing but a Java class
+            used |= {library.resolve() for library in self._plan.location.libraries}
+        used.discard(self._folder.resolve())
         return [place for full, place in places.items() if full in used or full.is_file()]
 
     def heading(self, command: Sequence[str | Path]) -> str:
@@ -60,13 +63,16 @@ class Provenance:
         layout: Layout,
         models: list[ModelEntry],
         libraries: list[str],
-        inconclusive: str,
+        trusted: dict[str, list[str]],
     ) -> Manifest:
         subject, copied = self._subject, self._by_module([*done.findings.relied_on, *layout.copies])
         carried = [subject.model_path] if subject.model_path else []
+        edition, refinement = self._plan.edition, done.refinement
+        conditions = [pair for model in done.conditions for pair in model.conditions.items()]
         return Manifest(
+            format=edition.format,
             spec=done.result.whole.text,
-            variables={v.name.text: v.rule.kind for v in self._plan.variables},
+            variables={variable.name: kind for variable, kind in done.kinds.items()},
             original={
                 "init": layout.expression(done.original.initial),
                 "next": layout.expression(done.original.next),
@@ -75,16 +81,42 @@ class Provenance:
             models=models,
             conditions={
                 name: {"action": about.action, "fails": about.fails, "keys": about.keys}
-                for model in done.conditions
-                for name, about in model.conditions.items()
+                for name, about in (*conditions, *done.main_conditions.items())
             },
             actions={d.name: list(d.stands_for) for d in layout.written if d.stands_for},
             copied=copied,
             copied_digest=manifest.digest_of(copied, subject.workspace.modules.values()),
             carried={self._relative(p): manifest.digest(str(subject.config)) for p in carried},
             libraries=libraries,
-            inconclusive=inconclusive,
+            inconclusive=self._inconclusive(),
+            trusted=trusted,
+            assumptions=[assumption.text for assumption in done.assumptions],
+            scope=refinement.scope if refinement else "",
+            refines=self._refines_command(refinement) if refinement and edition.format > 1 else [],
         )
+
+    def _inconclusive(self) -> str:
+        hidden = [
+            variable.name.text
+            for variable in self._plan.variables
+            if variable.rule.kind != "history" and variable.settings.values.get("view") is False
+        ]
+        message = "{} is left out of the VIEW, but the next-state relation reads it"
+        return message.format(hidden[-1]) if hidden else ""
+
+    def _refines_command(self, refinement: Refinement) -> list[str]:
+        """Its paths are relative to the generated module."""
+        plan, location = self._plan, self._plan.location
+        words = ["refines", self._relative(location.module), refinement.designation]
+        words += ["--model", self._relative(location.model)] if location.model else []
+        words += ["--spec", location.spec.text] if location.spec else []
+        for library in location.libraries:
+            words += ["--library", self._relative(library)]
+        for name, value in plan.constants:
+            words += ["--const", name.text, value.text]
+        for pair in refinement.visible.items():
+            words += ["--with", *pair]
+        return words + [word for name in refinement.hides for word in ("--hide", name)]
 
     def _by_module(self, definitions: list[Definition]) -> dict[str, list[str]]:
         """Also names the modules whose variables or substitutions the result depends on."""

@@ -9,14 +9,19 @@ from auxtransform.emit import files, manifest
 from auxtransform.emit.layout import Layout
 from auxtransform.emit.libraries import Libraries
 from auxtransform.emit.manifest import ModelEntry
-from auxtransform.emit.models import ModelWriter
+from auxtransform.emit.model_files import ModelFiles
 from auxtransform.emit.provenance import Provenance
-from auxtransform.generating.loading import load_subject
+from auxtransform.generating.loading import load_subject, mistakes_namesakes
+from auxtransform.generating.models import Deriver
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
+from auxtransform.rewrite.name_clashes import refuse_namesakes
 from auxtransform.rewrite.pipeline import transform
 from auxtransform.semantics.standard import STANDARD_MODULES
+from auxtransform.syntax.printer import unused_name
 from auxtransform.syntax.source import shown
+
+_FORMS = ("{}", "MC{}", "{}Cond", "MC{}Cond")
 
 
 class Generation(NamedTuple):
@@ -34,45 +39,65 @@ class Generation(NamedTuple):
 def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None) -> Generation:
     """`command` is how to ask for the same again, for the module's header."""
     subject = load_subject(plan.location, [name.text for name, _ in plan.constants])
-    folder = out or plan.location.module.parent
-    letters = "".join(dict.fromkeys(variable.rule.letter for variable in plan.variables))
-    name = plan.name.text if plan.name else subject.input.name + (letters or "R")
+    folder, name = out or plan.location.module.parent, _module_name(plan, subject)
     libraries = Libraries(subject.workspace, folder, name)
     transformed = transform(plan, subject, name, libraries.provide)
+    warnings = [*subject.diagnostics, *transformed.findings.diagnostics]
+    refuse_namesakes(subject, transformed, mistakes_namesakes)
 
-    layout, provenance = Layout(transformed.module), Provenance(plan, subject, folder)
-    writer = ModelWriter(subject, plan, transformed)
-    models = [writer.main(), *map(writer.conditions, transformed.conditions)]
+    layout, provenance = Layout(transformed.module, plan.edition), Provenance(plan, subject, folder)
+    deriver = Deriver(subject, plan, transformed)
+    models = [deriver.main(), *map(deriver.conditions, transformed.conditions)]
     texts = {f"{name}.tla": layout.text(provenance.heading(command))}
-    for model in models:
-        if cut := model.entry.cut:
+    cuts = {model.entry.cut: layout.outline(model.entry.cut) for model in models if model.entry.cut}
+    model_files = ModelFiles(subject.model, {name: layout.outline(), **cuts}, plan.edition)
+    for entry, module, model, diagnostics, _ in models:
+        if entry.cut:
             heading = f"The beginning of {name}, without the variables that are added later.\n"
-            texts[f"{cut}.tla"] = layout.cut(cut, heading + "Generated with it by auxtransform.")
-        texts[f"{model.entry.name}.tla"] = model.module
-        texts[f"{model.entry.name}.cfg"] = model.config
+            heading += "Generated with it by auxtransform."
+            texts[f"{entry.cut}.tla"] = layout.cut(entry.cut, heading)
+        what = "The main model" if entry.purpose == "main" else "A model of the side conditions"
+        heading = f"{what} of {name}, generated with it by auxtransform."
+        both = model_files.texts(module, model, heading)
+        texts[f"{entry.name}.tla"], texts[f"{entry.name}.cfg"] = both
+        warnings += diagnostics
     _refuse_used_names(texts, subject, plan)
 
     entries = [model.entry for model in models]
     used = {n: text for n, text in libraries.texts.items() if n in layout.instantiated}
-    record = provenance.manifest(
-        transformed, layout, entries, [*used], writer.reductions.inconclusive
-    )
+    trusted = {model.entry.name: list(model.trusts) for model in models if model.trusts}
+    record = provenance.manifest(transformed, layout, entries, [*used], trusted)
     texts[f"{name}.tla"] += str(record)
     stamped = {file: manifest.stamped(text, name) for file, text in texts.items()}
     stamped |= {f"{library}.tla": text for library, text in used.items()}
     inputs = [*subject.workspace.paths.values(), *filter(None, [subject.model_path])]
     inputs += [word for word in command if isinstance(word, Path)]
     return Generation(
-        files.FileSet(folder, name, stamped, inputs),
-        record.spec,
-        entries,
-        provenance.search_path(),
-        list(dict.fromkeys([*subject.diagnostics, *transformed.findings.diagnostics])),
+        files=files.FileSet(folder, name, stamped, inputs),
+        spec=record.spec,
+        models=entries,
+        search=provenance.search_path(),
+        diagnostics=list(dict.fromkeys(warnings)),
     )
 
 
+def _module_name(plan: Plan, subject: Subject) -> str:
+    if plan.name:
+        return plan.name.text
+    used = _used_names(subject) | {plan.refinement.module.text.lower() if plan.refinement else ""}
+    return unused_name(
+        subject.input.name + plan.letters,
+        lambda name: any(form.format(name).lower() in used for form in _FORMS),
+    )
+
+
+def _used_names(subject: Subject) -> set[str]:
+    """In lower case, since some file systems do not tell the cases apart."""
+    return {name.lower() for name in (*subject.workspace.modules, *STANDARD_MODULES)}
+
+
 def _refuse_used_names(texts: dict[str, str], subject: Subject, plan: Plan) -> None:
-    used = {name.lower() for name in (*subject.workspace.modules, *STANDARD_MODULES)}
+    used = _used_names(subject)
     for file in texts:
         if (module := Path(file).stem).lower() in used:
             raise InputError(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from auxtransform.diagnostics import Diagnostic
 from auxtransform.model.subject import Subject
 from auxtransform.semantics import terms
+from auxtransform.semantics.naming import Namer, shared_names
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Subaction
 from auxtransform.syntax.printer import describe
@@ -47,12 +48,13 @@ class Spec(NamedTuple):
 def list_actions(subject: Subject, at: tuple[int, int] | None = None) -> Spec:
     """With `at`, only the actions that are defined or used at that line and column of the input."""
     splitter = Splitter(subject.formula.next)
-    subactions = splitter.split(subject.formula.name)
+    subactions = Namer(splitter, subject.location.whole).subactions(subject.formula.name)
+    notes = [*splitter.notes, *shared_names(subactions)]
     if at:
         subactions = _at(subject, subactions, *at)
     variables = [variable.name for variable in subject.variables]
     actions = [_action(subject, sub) for sub in subactions]
-    return Spec(subject.formula.name, variables, actions, [*subject.diagnostics, *splitter.notes])
+    return Spec(subject.formula.name, variables, actions, [*subject.diagnostics, *notes])
 
 
 def _at(subject: Subject, subactions: list[Subaction], line: int, column: int) -> list[Subaction]:

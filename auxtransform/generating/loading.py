@@ -1,10 +1,14 @@
 """Loads a spec with all that the outer layers know: our own records, and the user's TLC."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
+from auxtransform import java_environment
+from auxtransform.diagnostics import NoVerdictError
 from auxtransform.emit.manifest import aliases_in, read_manifest
-from auxtransform.model.subject import Location, Subject
+from auxtransform.model.locating import Location
+from auxtransform.model.subject import Subject
 from auxtransform.syntax import source
 
 
@@ -13,12 +17,23 @@ def installed_jars() -> list[Path]:
     from auxtransform.tlc.discovery import find_jar
 
     jar = find_jar(None)
-    return jar.class_path if jar else []
+    return [*(jar.class_path if jar else []), *java_environment.class_path()]
 
 
-def load_subject(location: Location, replaced: Iterable[str] = ()) -> Subject:
+def mistakes_namesakes() -> bool:
+    """Asked only when a definition has the name of a variable."""
+    from auxtransform.tlc.discovery import find_jar
+
+    jar = find_jar(None)
+    with suppress(NoVerdictError):
+        return jar is None or not jar.tells_namesakes_apart
+    return True
+
+
+def load_subject(location: Location, replaced: Sequence[str] = ()) -> Subject:
     text = location.text or source.read(location.module, location.module_place)
     earlier = read_manifest(text)
     search = [location.module.parent / place for place in earlier.search] if earlier else []
-    location = location._replace(text=text, libraries=(*location.libraries, *search))
+    libraries = (*location.libraries, *search, *java_environment.libraries())
+    location = location._replace(text=text, libraries=libraries)
     return Subject(location, installed_jars, aliases_in, replaced)

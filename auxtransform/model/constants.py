@@ -1,47 +1,68 @@
 """The CONSTANTS section of a generated model: the user's, `--const`, and what is still missing."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
 from auxtransform.model import drafting
+from auxtransform.model.resolved import Model
 from auxtransform.model.subject import Subject
-from auxtransform.rewrite.pipeline import Transformed
-from auxtransform.rewrite.user_expressions import parsed
 from auxtransform.semantics import terms
 from auxtransform.semantics.extension import Declare, Extension, Need
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.resolve import Entry
-from auxtransform.semantics.symbols import Bound, Constant, Definition, Global, Variable
-from auxtransform.syntax import build, lexical
-from auxtransform.syntax.config import Assignment, Config, parse_value
+from auxtransform.semantics.resolve import Entry, NamedInstance
+from auxtransform.semantics.symbols import (
+    Bound,
+    Constant,
+    Definition,
+    Global,
+    Replacements,
+    Variable,
+)
+from auxtransform.syntax import build, lexical, operators
+from auxtransform.syntax.config import Assignment, model_values, parse_value, written
+from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 
+class AbstractInstance(NamedTuple):
+    """The instance of the module that is refined."""
+
+    name: str
+    changes_constants: bool
+
+
 class Assigner:
-    """Completes one model. `evaluated` is what it evaluates beyond the user's own model."""
+    """Completes one model. `evaluated` is what it evaluates beyond the user's own model.
+
+    `generated` names the module whose later definitions a model of conditions does not have.
+    """
 
     def __init__(
         self,
         subject: Subject,
-        transformed: Transformed,
         module: Extension,
-        config: Config,
+        model: Model,
         evaluated: Sequence[Node],
+        abstract: AbstractInstance | None,
+        generated: str = "",
     ) -> None:
-        self._subject, self._transformed = subject, transformed
-        self._module, self._config = module, config
+        self._subject, self._module, self._model = subject, module, model
+        self._abstract, self._generated = abstract, generated
         self._evaluated = list(terms.reach(evaluated))
         symbols = dict.fromkeys(node.symbol for node in self._evaluated)
         self._definitions = [symbol for symbol in symbols if isinstance(symbol, Definition)]
         self._uses_ranges = any(symbol and symbol.name in drafting.RANGES for symbol in symbols)
         self.assumed: list[str] = []
+        self.given: list[Global] = []
+        self.diagnostics: list[Diagnostic] = []
 
     def give(self, name: Source, value: Source, *, is_main: bool) -> None:
         """Applies `--const`, if this model has the name."""
         known = self._module.inherited.get(name.text)
         is_visible = isinstance(known, Global) and (
-            is_main or known.module != self._transformed.module.name or isinstance(known, Constant)
+            is_main or known.module != self._generated or isinstance(known, Constant)
         )
         inside = [d for d in self._definitions if d.key[1] == name.text]
         if isinstance(known, Variable) or (is_main and not is_visible and not inside):
@@ -52,60 +73,78 @@ class Assigner:
                 + "For a definition of an instance, give its name without the instance's.",
             )
         if isinstance(known, Global) and (is_visible or known in inside):
-            self._config.assign(self._assignment(name.text, known.arity, value))
+            self._model.assign(self._assignment(name.text, known, value))
+            self.given.append(known)
         elif inside:
-            assignment = self._assignment(name.text, inside[0].arity, value)
+            assignment = self._assignment(name.text, inside[0], value)
             for definition in inside:
-                self._config.assign(assignment._replace(module=definition.module))
+                self._model.assign(assignment._replace(module=definition.module))
+            self.given += inside
 
-    def _assignment(self, name: str, arity: int, value: Source) -> Assignment:
-        names = self._subject.root_scope.visible
-        model_values = {a.name for a in self._config.assignments if a.value == a.name} | {name}
-        if (text := parse_value(value)) and not arity:
-            plain = Assignment(name, "=", text)
-            if all(word in model_values or word not in names for word in plain.model_values):
-                return plain
-        if isinstance(names.get(value.text), Definition):
-            return Assignment(name, "<-", value.text)
-        return Assignment(name, "<-", self._define(name, arity, value))
-
-    def _define(self, name: str, arity: int, value: Source) -> str:
-        module, standard = self._module, self._module.scopes.standard
-        names: dict[str, Entry] = {}
+    def _visible(self, target: Global) -> dict[str, Entry]:
+        """What a value can name: what the model's module can, then what is beside the target."""
+        found: dict[str, Entry] = {}
         for helpful in ("Integers", "Sequences", "FiniteSets", "TLC"):
-            names |= standard(helpful).exported
-        names |= self._subject.root_scope.visible
-        for use in parsed(value).free_names(names):  # as in a cfg, these are model values
-            if not use.children and not isinstance(module.names.get(use.text), Constant):
+            found |= self._module.scopes.standard(helpful).exported
+        instance = self._module.inherited.get(self._abstract.name) if self._abstract else None
+        prefix = target.name.rpartition("!")[0]
+        for entry in (instance, self._module.inherited.get(prefix)):
+            found |= entry.names() if isinstance(entry, NamedInstance) else {}
+        return found | self._subject.root_scope.visible | self._module.inherited
+
+    def _assignment(self, name: str, target: Global, value: Source) -> Assignment:
+        names, model = self._visible(target), self._model
+        own_values = {a.name for a in model.assignments if a.value == a.name} | {name}
+        plain = None if target.arity else parse_value(value)
+        if plain is not None and all(
+            word in own_values or word not in names for word in model_values(plain)
+        ):
+            return Assignment(name, "=", plain)
+        named = self._subject.root_scope.visible.get(value.text.strip())
+        if isinstance(named, Definition) and not named.replacement:
+            return Assignment(name, "<-", named.name)
+        return Assignment(name, "<-", self._define(name, target.arity, value, names))
+
+    def _define(self, name: str, arity: int, value: Source, names: dict[str, Entry]) -> str:
+        module, syntax = self._module, parse_expression(value)
+        for use in syntax.free_names(names):  # as in a cfg, these are model values
+            if use.children or use.text in operators.PRIMITIVE:
+                continue
+            if not isinstance(module.names.get(use.text), Constant):
                 module.claim(use.text, use.place or value.place())
                 module.names[use.text] = constant = Constant(use.text, 0, module.name)
                 module.items.append(Declare(constant))
-                self._config.assign(Assignment(use.text, "=", use.text))
-            names |= {} if use.children else {use.text: module.names[use.text]}
-        body = module.scopes.top.resolver(names).operator(parsed(value), arity)
+                self._model.assign(Assignment(use.text, "=", use.text))
+            names[use.text] = module.names[use.text]
+        body = module.scopes.top.resolver(names).operator(syntax, arity)
         parameters = [Bound("x") for _ in range(arity)]
         if arity:
             body = terms.apply(body, [build.call(parameter) for parameter in parameters])
-        call = module.define(f"MC{name}", body, parameters)
+        call = module.define(f"MC{name if lexical.is_identifier(name) else 'Op'}", body, parameters)
         module.items.append(Need((call,)))
         return call.text
 
     def _assume(self, assignment: Assignment, shown: str | None = None) -> None:
-        self._config.assign(assignment)
-        self.assumed.append(f"{assignment.name} = {shown or assignment.value}")
+        self._model.assign(assignment)
+        self.assumed.append(f"{assignment.name} = {shown or written(assignment.value)}")
 
-    def _assigned(self, name: str, module: str | None = None) -> Assignment | None:
-        return next(
-            (a for a in self._config.assignments if (a.name, a.module) == (name, module)), None
-        )
+    def guesses(self) -> list[Diagnostic]:
+        said = [f"the model assumes {', '.join(self.assumed)}"] if self.assumed else []
+        if self._subject.model_path is None:
+            said.insert(0, "no model was found, so one is drafted, with no check for deadlock")
+        remedy = "Correct it with --const NAME VALUE, or give a model with --model."
+        return [Diagnostic("warning", "; ".join(said), None, remedy)] if said else []
 
     def complete(self, initial: Node) -> None:
         self._constants()
         if self._subject.model_path is None and self._uses_ranges:
+            integers = self._module.scopes.standard("Integers").exported
             for name in drafting.enumerated_ranges(initial, self._evaluated):
-                if not self._assigned(name):
+                if not self._model.assigned(name):
                     text = drafting.RANGES[name]
-                    replacement = self._define(name, 0, Source("a drafted model", text))
+                    replacement = self._define(
+                        name, 0, Source("a drafted model", text), dict(integers)
+                    )
                     module = None if name in self._module.inherited else _DEFINED_IN[name]
                     self._assume(Assignment(name, "<-", replacement, module), text)
         for definition in self._definitions:
@@ -113,7 +152,7 @@ class Assigner:
 
     def _constants(self) -> None:
         constants = [e for e in self._module.inherited.values() if isinstance(e, Constant)]
-        missing = [constant for constant in constants if not self._assigned(constant.name)]
+        missing = [constant for constant in constants if not self._model.assigned(constant.name)]
         if not missing:
             return
         top, workspace = self._subject.scopes.top, self._subject.workspace
@@ -123,43 +162,49 @@ class Assigner:
             for assumption in module.assumptions
         ]
         guesser = drafting.ConstantGuesser(assumptions, self._evaluated)
-        given = {a.name: a.model_values for a in self._config.assignments}
+        given = {
+            a.name: model_values(a.value) for a in self._model.assignments if a.operator == "="
+        }
+        given = {a.name: [] for a in self._model.assignments} | given
         for constant in missing:
             if constant.arity or not lexical.is_identifier(constant.name):
                 message = f"the model has no value for the operator {constant.name}"
                 remedy = f"TLC needs one: --const {constant.name} 'LAMBDA ...'."
-                self._subject.diagnostics.append(Diagnostic("warning", message, None, remedy))
+                self.diagnostics.append(Diagnostic("warning", message, None, remedy))
             else:
-                self._assume(Assignment(constant.name, "=", guesser.value(constant, given)))
+                guess = parse_value(Source("a drafted model", guesser.value(constant, given)))
+                self._assume(
+                    Assignment(constant.name, "=", constant.name if guess is None else guess)
+                )
 
     def _definition(self, definition: Definition) -> None:
         """Replaces what TLC cannot evaluate, and what the abstract spec has in common with ours."""
         origin, name = definition.origin, definition.key[1]
-        if origin is None or self._assigned(name, definition.module):
+        if origin is None or self._model.assigned(name, definition.module):
             return
-        twin = self._assigned(name)
+        twin = self._model.assigned(name)
         if not origin.instantiated and definition.spelling:
             if not twin and drafting.is_unbounded_choice(definition):
                 self._assume(Assignment(name, "=", name))
         elif twin and self._means_the_same(definition):
-            self._config.assign(twin._replace(module=definition.module))
+            self._model.assign(*[row._replace(module=definition.module) for row in twin])
             if not drafting.is_unbounded_choice(definition):
                 message = (
                     f"{name} means the same in {definition.module}, so it is replaced there too"
                 )
-                self._subject.diagnostics.append(Diagnostic("note", message))
+                self.diagnostics.append(Diagnostic("note", message))
         elif drafting.is_unbounded_choice(definition):
             self._assume(Assignment(name, "=", name, definition.module))
 
     def _means_the_same(self, abstract: Definition) -> bool:
         """Whether a definition of the refined module is one that the model replaces here."""
-        ours, refinement = self._module.inherited.get(abstract.key[1]), self._transformed.refinement
+        ours, refinement = self._module.inherited.get(abstract.key[1]), self._abstract
         if not (isinstance(ours, Definition) and ours.origin and abstract.origin and refinement):
             return False
         if drafting.is_unbounded_choice(abstract):
             return not ours.arity and level(ours()) == Level.CONSTANT
         return (
-            abstract.name.startswith(refinement.formula.text.partition("!")[0] + "!")
+            abstract.name.startswith(f"{refinement.name}!")
             and not refinement.changes_constants
             and level(abstract.body) == Level.CONSTANT
             and _meaning(ours) == _meaning(abstract)
@@ -170,7 +215,7 @@ def _meaning(definition: Definition) -> list[tuple[str, str, int]]:
     """The definition and all that it uses, whichever instance it is seen through."""
     return [
         (node.kind, getattr(node.symbol, "key", ("", node.text))[1], len(node.children))
-        for node in terms.reach([definition.body], as_written=True)
+        for node in terms.reach([definition.body], replacements=Replacements())
     ]
 
 

@@ -1,89 +1,93 @@
-"""Keeps a model's VIEW and SYMMETRY from hiding behaviours of the new spec."""
+"""Decides whether a model's SYMMETRY and VIEW are known to be sound for what it checks.
 
-from collections.abc import Sequence
+The user vouches for them in their own model, and for nothing else. Where more is checked, they
+must be shown sound from the text, and where that fails they have to go.
+"""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from auxtransform.diagnostics import Diagnostic
-from auxtransform.model.subject import Subject
-from auxtransform.plan.contents import Plan
-from auxtransform.rewrite.pipeline import Transformed
-from auxtransform.semantics import terms
-from auxtransform.semantics.levels import facts
-from auxtransform.semantics.symbols import Constant, Definition, Variable
+from auxtransform.model.influence import Influence, whole_variables
+from auxtransform.model.resolved import CHECKS, CONSTRAINTS, Model
+from auxtransform.model.symmetry import Symmetry
+from auxtransform.semantics.formula import is_safety
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax.printer import describe
 from auxtransform.syntax.tree import Node
 
-
-class Reductions:
-    def __init__(self, subject: Subject, plan: Plan, transformed: Transformed) -> None:
-        self._subject, self._plan, self._transformed = subject, plan, transformed
-        self._checks = [d() for named in transformed.checks.values() for d in named]
-        self._added = [node for _, node in transformed.findings.user_expressions] + self._checks
-        self._added += [transformed.refinement.formula] if transformed.refinement else []
-        self.view = self._named("VIEW")
-        self.needed_in_view: list[Variable] = []
-        pairs = zip(transformed.added, plan.variables, strict=True)
-        self.unviewed = [v for v, given in pairs if given.settings.values.get("view") is False]
-        symmetry = self._named("SYMMETRY")
-        self.keeps_symmetry = not symmetry or self._is_symmetric(symmetry)
-        self.inconclusive = ""
-        self._review_view()
-
-    def _named(self, keyword: str) -> Node | None:
-        found = self._subject.root_scope.visible.get(self._subject.config.single(keyword) or "")
-        return found() if isinstance(found, Definition) and not found.arity else None
-
-    def _warn(self, message: str, node: Node | None, remedy: str) -> None:
-        place = node.place if node else None
-        self._subject.diagnostics.append(Diagnostic("warning", message, place, remedy))
-
-    def _is_symmetric(self, symmetry: Node) -> bool:
-        """The user vouches for what the spec itself uses, but not for what was added."""
-        given = self._subject.formula
-        own = [*given.initial, given.next, *given.liveness]
-        trusted = {node.symbol for node in terms.reach(own, lambda s: s.replacement is not None)}
-        permuted = {node.text for node in terms.reach([symmetry])}
-        assignments = self._subject.config.assignments
-        pool = {value for a in assignments if a.name in permuted for value in a.model_values}
-        with_values = {a.name for a in assignments if pool.intersection(a.model_values)}
-        for node in terms.reach(self._added, lambda symbol: symbol in trusted):
-            symbol = node.symbol
-            picks = (node.kind == "choose" and node.children[0].kind == "bound") or (
-                symbol is not None and symbol.name in ("ToString", "SortSeq", "RandomElement")
-            )
-            is_element = isinstance(symbol, Constant | Definition) and symbol.name in with_values
-            if picks or (is_element and symbol not in trusted):
-                self._warn(
-                    f"SYMMETRY is left out, because {describe(node)[:60]} may break it",
-                    node,
-                    "The model is larger, but sound.",
-                )
-                return False
-        return True
-
-    def _review_view(self) -> None:
-        if self.view:
-            shown = facts(self.view).variables | set(self._transformed.added)
-            for node in self._added:
-                for variable in sorted(facts(node).variables - shown, key=lambda v: v.name):
-                    shown.add(variable)
-                    self.needed_in_view.append(variable)
-                    message = f"{variable.name} joins the model's VIEW, because this reads it"
-                    self._warn(message, node, "The model is larger, but hides no violation.")
-        for variable in self.unviewed:
-            stage = self._transformed.added.index(variable)
-            plan = self._plan.variables[stage]
-            later = [node for at, node in self._transformed.findings.user_expressions if at > stage]
-            is_history = plan.rule.kind == "history"
-            if is_history and not _reads([*later, *self._checks], variable):
-                continue
-            reader = "a check or a later variable" if is_history else "the next-state relation"
-            message = f"{variable.name} is left out of the VIEW, but {reader} reads it"
-            remedy = "TLC may miss violations. Remove view = false."
-            place = plan.settings.places["view"]
-            self._subject.diagnostics.append(Diagnostic("warning", message, place, remedy))
-            if not is_history:
-                self.inconclusive = message
+_REMEDY = "The model is larger, but hides no violation. --trust-reductions keeps it as it was."
 
 
-def _reads(nodes: Sequence[Node], variable: Variable) -> bool:
-    return any(variable in facts(node).variables for node in nodes)
+class Novelty(NamedTuple):
+    """What a model has beyond the user's own."""
+
+    next: Node  # the relation that it explores
+    checks: Sequence[Node] = ()  # invariants, properties, constraints and assumptions
+    conditions: Sequence[Node] = ()  # side conditions on states and steps
+    alters_steps: bool = False  # predictions, other definitions or another formula
+    expressions: Sequence[Node] = ()  # values of new variables and of constants
+
+    @property
+    def needs_proof(self) -> bool:
+        return bool(self.checks or self.conditions or self.alters_steps)
+
+
+def liveness_among(model: Model, formulas: Sequence[Node]) -> list[Node]:
+    meanings = [(formula, model.meaning(formula)) for formula in formulas if formula.symbol]
+    return [f for f, meant in meanings if level(meant) == Level.TEMPORAL and not is_safety(meant)]
+
+
+def doubt_about_symmetry(model: Model, new: Novelty) -> Diagnostic | None:
+    permutations = model.formula("SYMMETRY")
+    if permutations is None or permutations.symbol is None:
+        return None
+    if live := liveness_among(model, new.checks):
+        message = f"SYMMETRY is left out, because it is unsound for the liveness in {live[0].text}"
+        return Diagnostic("warning", message, permutations.place, _REMEDY)
+    nodes = list(new.expressions)
+    if new.needs_proof:
+        limits = model.formulas(*CONSTRAINTS, "VIEW")
+        nodes += [*new.checks, *new.conditions, new.next, *limits]
+    if breach := Symmetry(model, permutations).breach(nodes):
+        message = f"SYMMETRY is left out, because {describe(breach)[:60]} may break it"
+        return Diagnostic("warning", message, breach.place, _REMEDY)
+    return None
+
+
+def hidden_but_needed(model: Model, new: Novelty, excused: Collection[Variable]) -> list[Variable]:
+    """The variables that the VIEW would have to show whole."""
+    view = model.formula("VIEW")
+    if view is None or view.symbol is None or not new.needs_proof:
+        return []
+    influence = Influence(model)
+    for formula in (new.next, *new.conditions):
+        influence.generate(formula)
+    influence.read([view, *new.checks, *model.formulas(*CONSTRAINTS)])
+    if new.alters_steps:
+        influence.read(model.formulas(*CHECKS[:2]))
+    needed = set(model.variables) if liveness_among(model, new.checks) else influence.closure()
+    missing = needed - whole_variables(model, view) - set(excused)
+    return sorted(missing, key=lambda variable: variable.name)
+
+
+def doubt_about_view(model: Model, missing: Sequence[Variable], *, is_kept: bool) -> Diagnostic:
+    view, names = model.formula("VIEW"), ", ".join(variable.name for variable in missing)
+    message = f"VIEW is left out, because what it hides of {names} may matter to what is checked"
+    if is_kept:
+        message = f"the model's VIEW gains {names}, which may matter to what is checked"
+    return Diagnostic("warning", message, view.place if view else None, _REMEDY)
+
+
+def liveness_under_constraint(model: Model, properties: Sequence[Node]) -> Diagnostic | None:
+    constraints, live = model.formulas(*CONSTRAINTS), liveness_among(model, properties)
+    if not constraints or not live:
+        return None
+    return Diagnostic(
+        "warning",
+        f"the liveness in {live[0].text} is checked only within the constraint "
+        f"{', '.join(c.text for c in constraints)}, where it may hold for lack of a fair behaviour",
+        constraints[0].place,
+        "To check liveness, bound the model with guards or constants instead.",
+    )

@@ -1,31 +1,18 @@
 """The spec to work on: its modules, its model, and the formula that the model checks."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 from auxtransform.diagnostics import Diagnostic, InputError, Place, did_you_mean
+from auxtransform.model.locating import Location, default_models, read_config
+from auxtransform.model.resolved import FORMULA, Model
 from auxtransform.semantics import formula, terms
-from auxtransform.semantics.scopes import Scope, Scopes
-from auxtransform.semantics.symbols import Definition, Global, Replacement, Variable
+from auxtransform.semantics.symbols import Definition, Site
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import lexical, source
-from auxtransform.syntax.config import Assignment, Config, parse_config
+from auxtransform.syntax.config import Config
 from auxtransform.syntax.modules import ModuleText
-from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Symbol
-
-
-class Location(NamedTuple):
-    """Where the spec is. `text` is an unsaved buffer that stands in for the file."""
-
-    module: Path
-    model: Path | None = None
-    spec: Source | None = None
-    libraries: Sequence[Path] = ()
-    text: Source | None = None
-    module_place: Place | None = None
-    model_place: Place | None = None
 
 
 class Subject:
@@ -35,59 +22,84 @@ class Subject:
         self,
         location: Location,
         more_libraries: Callable[[], Sequence[Path]],
-        aliases_in: Callable[[ModuleText], Mapping[str, tuple[str, ...]]],
-        replaced: Iterable[str] = (),
+        aliases_in: Callable[[Workspace], Mapping[Site, tuple[str, ...]]],
+        replaced: Sequence[str] = (),
     ) -> None:
         self.location = location
         self.diagnostics: list[Diagnostic] = []
-        self.model_path = location.model or _default_model(location.module)
-        folders = [path.parent for path in (location.module, self.model_path) if path]
-        self.workspace = Workspace([*folders, *location.libraries], more_libraries)
-        self.input = self.root = self.workspace.open(
-            location.module, location.text, location.module_place
+        self._text = location.text or source.read(location.module, location.module_place)
+        candidates = (
+            [location.model] if location.model else default_models(location.module, self._text)
         )
-        self.config = Config()
-        if self.model_path:
-            self.config = parse_config(source.read(self.model_path, location.model_place))
-            if self.model_path.with_suffix(".tla").is_file():
-                self.root = self.workspace.open(self.model_path.with_suffix(".tla"))
+        for self.model_path in (*candidates, None):
+            self._open(more_libraries)
+            aliases = aliases_in(self.workspace)
+            self.model = Model(self.workspace, self.root, self.config, replaced, aliases)
+            if not self._passes_over():
+                break
         if lexical.has_unicode_operators(self.input.source):
             message = f"{self.input.name} uses Unicode operators, which TLC 2.15 cannot read"
             self.diagnostics.append(Diagnostic("note", message, self.input.source.place()))
-        self.scopes = Scopes(self.workspace)
-        for module in self.workspace.modules.values():
-            for name, actions in aliases_in(module).items():
-                self.scopes.stands_for[module.name, name] = actions
-        self.root_scope = self.scopes.top.scope(self.root)
-        apply_assignments(self.scopes, self.root_scope, self.config.assignments)
-        for name in replaced:
-            if isinstance(symbol := self.root_scope.visible.get(name), Global):
-                self.scopes.replacements[symbol.key] = Replacement(None, False)
-            else:  # it is replaced in every instantiated module that defines it
-                keys = [(module, name) for module in self.workspace.modules]
-                self.scopes.replacements |= dict.fromkeys(keys, Replacement(None, True))
-        self.variables = [e for e in self.root_scope.visible.values() if isinstance(e, Variable)]
+        self.scopes, self.root_scope = self.model.scopes, self.model.scope
+        self.variables = self.model.variables
         self.base, self.formula = self._choose_formula()
 
+    def _open(self, more_libraries: Callable[[], Sequence[Path]]) -> None:
+        location, model = self.location, self.model_path
+        root = model.with_suffix(".tla") if model else location.module
+        root = root if root.is_file() else location.module
+        folders = [path.parent for path in (root, location.module, model) if path]
+        self.workspace = Workspace([*folders, *location.libraries], more_libraries)
+        self.input = self.workspace.open(location.module, self._text)
+        self.root = self.workspace.open(root)
+        unsaved = self._text if model == location.module else None
+        self.config = read_config(model, unsaved, location.model_place) if model else Config()
+
+    def _passes_over(self) -> bool:
+        """MCSpec.cfg is only a guess at the model, and may belong to another module."""
+        path = self.model_path
+        if path is None or self.location.model or path.stem == self.input.name:
+            return False
+        if self.input not in self.workspace.reached_from(self.root):
+            reason = f"its module does not use {self.input.name}"
+        elif unknown := [f.text for f in self.model.formulas(*FORMULA) if not f.symbol]:
+            reason = f"{self.root.name} defines no {unknown[0]}"
+        else:
+            return False
+        message, remedy = f"{path.name} is passed over: {reason}", "Name a model with --model."
+        self.diagnostics.append(Diagnostic("note", message, Place(source.shown(path)), remedy))
+        return True
+
+    @property
+    def has_models_formula(self) -> bool:
+        asked, named = self.location.spec, self.model.formula("SPECIFICATION")
+        return asked is None or (named is not None and named.text == asked.text)
+
     def _choose_formula(self) -> tuple[ModuleText, formula.Formula]:
-        asked, config = self.location.spec, self.config
-        if not asked and not config.single("SPECIFICATION") and config.single("NEXT"):
-            parts = [self._definition(config.single(k) or k.title()) for k in ("INIT", "NEXT")]
+        asked, model = self.location.spec, self.model
+        if not asked and not model.formula("SPECIFICATION") and model.formula("NEXT"):
+            parts = [self._named(keyword, keyword.title()) for keyword in ("INIT", "NEXT")]
             return self._base_for(parts), formula.from_parts(parts[0], parts[1], self.variables)
-        name = asked.text if asked else config.single("SPECIFICATION") or "Spec"
-        definition = self._definition(name, asked.place() if asked else None)
+        definition = (
+            self._definition(asked.text, asked.place())
+            if asked
+            else self._named("SPECIFICATION", "Spec")
+        )
         if (replaced := definition.replacement) and isinstance(replaced.by, Definition):
             definition = self._definition(replaced.by.name)
         return self._base_for([definition]), formula.split(definition)
+
+    def _named(self, keyword: str, default: str) -> Definition:
+        named = self.model.formula(keyword)
+        return self._definition(named.text, named.place) if named else self._definition(default)
 
     def _definition(self, name: str, place: Place | None = None) -> Definition:
         names = self.root_scope.visible
         found = names.get(name)
         if not isinstance(found, Definition) or found.arity:
-            span = self.config.spans.get(name)
             raise InputError(
                 f"{self.root.name} defines no formula {name}",
-                place or (span.place if span else self.input.source.place()),
+                place or self.input.source.place(),
                 did_you_mean(name, names) + "Name the specification with --spec, or give a model.",
             )
         # The Toolbox names the user's formulas again in its MC module.
@@ -113,26 +125,3 @@ class Subject:
         message = f"the result extends {self.root.name}, where the model's specification is"
         self.diagnostics.append(Diagnostic("note", message))
         return self.root
-
-
-def apply_assignments(scopes: Scopes, root: Scope, assignments: Iterable[Assignment]) -> None:
-    """Tells the symbols that a model replaces, so that levels and copies take it into account."""
-    for assignment in assignments:
-        names = root.visible
-        if assignment.module and (module := scopes.workspace.modules.get(assignment.module)):
-            names = scopes.top.scope(module).visible
-        target = assignment.name.rpartition("!")[2]
-        keys = [symbol.key] if isinstance(symbol := names.get(target), Global) else []
-        if "!" in assignment.name:
-            keys = [(name, target) for name in scopes.workspace.modules]
-        by = root.visible.get(assignment.value) if assignment.operator == "<-" else None
-        for key in keys:
-            if assignment.module or key not in scopes.replacements:
-                scopes.replacements[key] = Replacement(
-                    by if isinstance(by, Symbol) else None, assignment.module is not None
-                )
-
-
-def _default_model(module: Path) -> Path | None:
-    candidates = (module.parent / f"{prefix}{module.stem}.cfg" for prefix in ("", "MC"))
-    return next((path for path in candidates if path.is_file()), None)

@@ -1,10 +1,12 @@
 """What the user asks for, validated. Plan files and `add-*` options both end up here."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from auxtransform.diagnostics import InputError
-from auxtransform.model.subject import Location
+from auxtransform.editions import CURRENT, Edition
+from auxtransform.model.locating import Location
 from auxtransform.plan import rules
 from auxtransform.plan.rules import Rule
 from auxtransform.plan.selectors import Selector
@@ -22,6 +24,8 @@ PLAN_KEYS = {
     "invariants": "Names of invariants for the main model.",
     "properties": "Names of properties for the main model.",
     "constraints": "Names of state constraints for the models.",
+    "assume": "Names of fairness conditions on the new actions, which the main model assumes.",
+    "whole": "Actions that stay one subaction, under their own names.",
     "rewrite": "For each selected action, an equivalent one to use in its place.",
     "variable": "The variables, added in order, each on top of those before it.",
     "refinement": "A refinement mapping to state and check.",
@@ -30,6 +34,10 @@ REFINEMENT_KEYS = {
     "module": "The more abstract spec.",
     "spec": "The formula in it. The default is Spec.",
     "with": "An expression for each of its variables and constants that has no namesake here.",
+    "liveness": "Set to false to check only its initial predicate and its steps.",
+    "steps": "For each selected action, the abstract action that it performs.",
+    "hide": "With steps: abstract variables that are hidden although they have a namesake.",
+    "init": "With steps: a predicate that narrows the abstract initial predicate.",
 }
 
 
@@ -44,11 +52,23 @@ class VariablePlan(NamedTuple):
     settings: Settings
     on: tuple[On, ...]
 
+    @property
+    def shows_action_names(self) -> bool:
+        """Whether the variable's values are made of them."""
+        if self.rule.kind == "history":
+            return not self.settings.gives("init")
+        return self.settings.gives("next_action") or (
+            self.rule.kind == "stuttering" and bool(self.on)
+        )
+
 
 class RefinementPlan(NamedTuple):
     module: Source
     spec: Source | None
     mapping: list[tuple[Source, Source]]
+    has_liveness: bool = True
+    hidden: Sequence[Source] = ()
+    steps: VariablePlan | None = None  # the hidden variables, which follow the abstract actions
 
 
 class Plan(NamedTuple):
@@ -58,9 +78,22 @@ class Plan(NamedTuple):
     constants: list[tuple[Source, Source]]
     definitions: Source | None
     checks: dict[str, list[Source]]  # by the model's keyword
+    assumptions: list[Source]
     rewrites: list[tuple[Selector, Source]]
     variables: list[VariablePlan]
     refinement: RefinementPlan | None
+    trusts_reductions: bool = False
+    edition: Edition = CURRENT
+
+    @property
+    def steps(self) -> VariablePlan | None:
+        return self.refinement.steps if self.refinement else None
+
+    @property
+    def letters(self) -> str:
+        """What the new module's name has beyond the input's."""
+        layers = [*self.variables, *filter(None, [self.steps])]
+        return "".join(dict.fromkeys(layer.rule.letter for layer in layers)) or "R"
 
 
 def validate(data: dict[str, Any], origins: Origins, folder: Path) -> Plan:
@@ -70,20 +103,22 @@ def validate(data: dict[str, Any], origins: Origins, folder: Path) -> Plan:
         folder / module.text,
         folder / model.text if model else None,
         top.text("spec"),
+        whole=top.texts("whole"),
         module_place=module.place(),
         model_place=model.place() if model else None,
     )
     keywords = {"INVARIANT": "invariants", "PROPERTY": "properties", "CONSTRAINT": "constraints"}
     plan = Plan(
-        location,
-        top.identifier("name"),
-        top.texts("extends"),
-        top.pairs("constants"),
-        top.text("definitions"),
-        {keyword: top.texts(key) for keyword, key in keywords.items()},
-        [(s, table.required(key)) for s, table, key in top.table("rewrite").selectors()],
-        [_variable(table) for table in top.tables("variable")],
-        _refinement(top.table("refinement")) if "refinement" in data else None,
+        location=location,
+        name=top.identifier("name"),
+        extends=top.texts("extends"),
+        constants=top.pairs("constants"),
+        definitions=top.text("definitions"),
+        checks={keyword: top.texts(key) for keyword, key in keywords.items()},
+        assumptions=top.texts("assume"),
+        rewrites=[(s, table.required(key)) for s, table, key in top.table("rewrite").selectors()],
+        variables=[_variable(table) for table in top.tables("variable")],
+        refinement=_refinement(top.table("refinement")) if "refinement" in data else None,
     )
     if not (plan.variables or plan.refinement or plan.rewrites):
         remedy = "Add a [[variable]] or a [refinement]."
@@ -99,12 +134,15 @@ def _variable(table: Table) -> VariablePlan:
     table.required("name")
     name = table.identifier("name")
     assert name
-    settings = table.settings(rule.keys)
-    ons = []
-    for selector, parent, key in table.table("on").selectors():
+    return _with_settings(rule, name, table, "on")
+
+
+def _with_settings(rule: Rule, name: Source, table: Table, actions: str) -> VariablePlan:
+    settings, ons = table.settings(rule.keys), []
+    for selector, parent, key in table.table(actions).selectors():
         if rule.shorthand and not isinstance(parent.data[key], dict):
             text = parent.required(key)
-            own = Settings({rule.shorthand: text}, {}, {rule.shorthand: text.place()})
+            own = Settings({rule.shorthand: text}, {}, {rule.shorthand: text.place()}, {})
         else:
             own = parent.table(key).allowing(rule.action_keys).settings(rule.action_keys)
         ons.append(On(selector, own))
@@ -113,5 +151,13 @@ def _variable(table: Table) -> VariablePlan:
 
 
 def _refinement(table: Table) -> RefinementPlan:
-    table.allowing(REFINEMENT_KEYS)
-    return RefinementPlan(table.required("module"), table.text("spec"), table.pairs("with"))
+    module = table.allowing(REFINEMENT_KEYS).required("module")
+    has_steps = any(key in table.data for key in ("steps", "hide", "init"))
+    return RefinementPlan(
+        module=module,
+        spec=table.text("spec"),
+        mapping=table.pairs("with"),
+        has_liveness=table.flag("liveness", default=True),
+        hidden=table.texts("hide"),
+        steps=_with_settings(rules.load("steps"), module, table, "steps") if has_steps else None,
+    )

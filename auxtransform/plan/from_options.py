@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from auxtransform.diagnostics import InputError, Place
-from auxtransform.model.subject import Location
+from auxtransform.model.locating import Location
 from auxtransform.plan.contents import Plan, validate
 from auxtransform.plan.typed_keys import KeyPath
 from auxtransform.syntax.source import Source
 
 _VARIABLE: KeyPath = ("variable", 0)
-_VARIABLE_KEYS = ("init", "record", "keep", "values", "domain", "next_action", "forever")
+_VARIABLE_KEYS = ("init", "record", "keep", "values", "domain", "next_action", "forever", "fair")
 
 
 class OptionPlan:
@@ -40,6 +40,7 @@ class OptionPlan:
         self._set(("name",), "--name", values["name"])
         for key in ("model", "spec"):
             self.command += [f"--{key}", values[key]] if values[key] else []
+        self.command += [word for name in values["whole"] for word in ("--whole", name)]
 
     def plan(self, location: Location) -> Plan:
         return validate(self._data, self, Path())._replace(location=location)
@@ -59,7 +60,10 @@ class OptionPlan:
                 raise InputError("--with needs --refines", Place("--with"), "Name the module.")
             return
         module, _, spec = refines.partition("!")
-        self._data["refinement"] = {"module": module, **({"spec": spec} if spec else {})}
+        self._data["refinement"] = {
+            "module": module.removesuffix(".tla"),
+            **({"spec": spec} if spec else {}),
+        }
         self._options["refinement",] = "--refines"
         self.command += ["--refines", refines]
         for name, text in mapping:

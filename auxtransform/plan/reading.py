@@ -19,7 +19,13 @@ _TOKEN = re.compile(
 _BULLET = re.compile(r"/\\|\\/|[∧∨]")
 
 
-def read_plan(path: Path, libraries: Sequence[Path] = ()) -> Plan:
+def read_plan(
+    path: Path,
+    libraries: Sequence[Path] = (),
+    module: Path | None = None,
+    model: Path | None = None,
+) -> Plan:
+    """`module` and `model` take the place of the plan's own."""
     text = source.read(path)
     try:
         data = tomllib.loads(text.text)
@@ -36,7 +42,12 @@ def read_plan(path: Path, libraries: Sequence[Path] = ()) -> Plan:
             'Quote keys like "L!Inc" and "*".',
         ) from None
     plan = validate(data, _Positions(text), path.parent)
-    return plan._replace(location=plan.location._replace(libraries=libraries))
+    location = plan.location._replace(libraries=libraries)
+    if module:
+        location = location._replace(module=module, module_place=Place("--module"))
+    if model:
+        location = location._replace(model=model, model_place=Place("--model"))
+    return plan._replace(location=location)
 
 
 def _lines_up_in_the_file(value: str, place: Place) -> bool:

@@ -14,7 +14,7 @@ class Key(NamedTuple):
 
     name: str
     doc: str
-    type: Literal["expression", "flag", "count", "text"] = "expression"
+    type: Literal["expression", "expressions", "flag", "count", "text"] = "expression"
     choices: tuple[str, ...] = ()
     level: Literal["constant", "state", "action"] = "constant"  # the highest allowed
     context: bool = True  # may it use the action's parameters and context?
@@ -68,7 +68,7 @@ def load(kind: str) -> Rule:
         data["letter"],
         data["summary"],
         data.get("shorthand"),
-        keys(data["keys"]) | COMMON_KEYS,
+        keys(data["keys"]) | (COMMON_KEYS if kind in KINDS else {}),
         keys(data["action_keys"]),
         data["templates"],
         {name: Obligation(**fields) for name, fields in data.get("obligations", {}).items()},

@@ -15,6 +15,7 @@ _EXPRESSION: Schema = {"type": ["string", "integer", "boolean"]}
 _EXPRESSIONS: Schema = {"type": "object", "additionalProperties": _EXPRESSION}
 _TYPES: dict[str, Schema] = {
     "expression": _EXPRESSION,
+    "expressions": _STRINGS,
     "text": _STRING,
     "flag": {"type": "boolean"},
     "count": {"type": "integer", "minimum": 1},
@@ -22,7 +23,12 @@ _TYPES: dict[str, Schema] = {
 
 
 def plan_schema() -> Schema:
-    refinement = _table(REFINEMENT_KEYS, {"with": _EXPRESSIONS}, ["module"])
+    steps = {"type": "object", "additionalProperties": _reference("steps")}
+    refinement = _table(
+        REFINEMENT_KEYS,
+        {"with": _EXPRESSIONS, "liveness": _TYPES["flag"], "steps": steps, "hide": _STRINGS},
+        ["module"],
+    )
     kinds = [rules.load(kind) for kind in rules.KINDS]
     variable = {
         "type": "object",
@@ -35,6 +41,7 @@ def plan_schema() -> Schema:
     }
     types: dict[str, Schema] = {
         **dict.fromkeys(("extends", "invariants", "properties", "constraints"), _STRINGS),
+        **dict.fromkeys(("assume", "whole"), _STRINGS),
         "constants": _EXPRESSIONS,
         "rewrite": {"type": "object", "additionalProperties": _reference("rewrite")},
         "variable": {"type": "array", "items": variable},
@@ -46,6 +53,7 @@ def plan_schema() -> Schema:
         **_table(PLAN_KEYS, types, ["module"]),
         "definitions": {
             "rewrite": _selected("rewrite", {}, True),
+            "steps": _selected("steps", _keys(rules.load("steps").action_keys), True),
             **{r.kind: _selected(r.kind, _keys(r.action_keys), bool(r.shorthand)) for r in kinds},
         },
     }

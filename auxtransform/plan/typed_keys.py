@@ -26,6 +26,11 @@ class Settings(NamedTuple):
     texts: dict[str, Source]
     values: dict[str, bool | int]
     places: dict[str, Place]
+    lists: dict[str, list[Source]]
+
+    @property
+    def all_texts(self) -> list[Source]:
+        return [*self.texts.values(), *(text for texts in self.lists.values() for text in texts)]
 
     def exclude(self, key: str, *others: str) -> None:
         for other in others:
@@ -78,6 +83,12 @@ class Table:
             return text
         raise InputError(f"the key {key} is missing", self._origins.key(self._path), "Add it.")
 
+    def flag(self, key: str, *, default: bool) -> bool:
+        value = self.data.get(key, default)
+        if not isinstance(value, bool):
+            raise self._wrong(key, "true or false")
+        return value
+
     def identifier(self, key: str) -> Source | None:
         text = self.text(key)
         return text and as_identifier(text)
@@ -123,13 +134,16 @@ class Table:
                 yield Selector(self._key_text(key, prefix + key)), rest, key
 
     def settings(self, keys: dict[str, Key]) -> Settings:
-        found = Settings({}, {}, {})
+        found = Settings({}, {}, {}, {})
         for name, value in self.data.items():
             if (key := keys.get(name)) is None:
                 continue
             found.places[name] = self._place(name)
-            if key.type == "flag" and not isinstance(value, bool):
-                raise self._wrong(name, "true or false")
+            if key.type == "flag":
+                self.flag(name, default=False)
+            if key.type == "expressions":
+                found.lists[name] = self.texts(name)
+                continue
             if key.type == "count" and not (type(value) is int and 0 < value < 2**31):
                 raise self._wrong(name, "a positive whole number")
             if key.type in ("flag", "count"):

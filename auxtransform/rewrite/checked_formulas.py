@@ -1,13 +1,13 @@
-"""The formulas that the models check, and whether TLC will read them rightly."""
+"""The formulas that a plan names for the models to check, assume or stay within."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from auxtransform.diagnostics import InputError, did_you_mean
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.layer import Workshop
-from auxtransform.semantics import namesakes
-from auxtransform.semantics.extension import Extension, Need, State
+from auxtransform.semantics import formula
+from auxtransform.semantics.extension import Extension, Need
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax.source import Source
@@ -16,14 +16,9 @@ from auxtransform.syntax.tree import Node
 
 def named_checks(plan: Plan, workshop: Workshop, subject: Subject) -> dict[str, list[Definition]]:
     """The plan's invariants, properties and constraints, by the model's keyword."""
-    module = workshop.module
-    names = subject.root_scope.visible | module.names
 
     def find(keyword: str, text: Source) -> Definition:
-        definition = names.get(text.text)
-        if not isinstance(definition, Definition) or definition.arity:
-            remedy = did_you_mean(text.text, names) + "Name a definition that has no parameters."
-            raise InputError(f"there is no formula {text.text}", text.place(), remedy)
+        definition = _formula(text, workshop.module, subject)
         if keyword != "PROPERTY" and level(definition()) > Level.STATE:
             remedy = "List it under properties, or remove its primes and temporal operators."
             raise InputError(f"{text.text} is not a state predicate", text.place(), remedy)
@@ -33,7 +28,6 @@ def named_checks(plan: Plan, workshop: Workshop, subject: Subject) -> dict[str, 
             message = f"as a property, {text.text} is checked only in the initial states"
             remedy = "List it under invariants to check it in all."
             workshop.findings.warn(message, text.place(), remedy)
-        module.items.append(Need((definition(),)))
         return definition
 
     return {word: [find(word, text) for text in texts] for word, texts in plan.checks.items()}
@@ -55,32 +49,20 @@ def early_constraints(
     return found
 
 
-def refuse_namesakes(
-    module: Extension, subject: Subject, added: Sequence[Variable], original: Node
-) -> None:
-    """Refuses a clash of names that misleads TLC, unless the user's own model has it already."""
-    new, old = {v.name for v in added}, {v.name for v in subject.variables}
-    suspects = namesakes.may_be_mistaken(subject.workspace.modules.values(), new | old)
-    if not suspects:
-        return
-    named = (subject.root_scope.visible.get(name) for name in subject.config.spans)
-    carried = [entry() for entry in named if isinstance(entry, Definition)]
-    before = namesakes.mistaken([*carried, original], suspects - new, lambda _: False)
-    own = {body for _, body in before}
-    superseded = {subject.config.single(keyword) for keyword in ("SPECIFICATION", "NEXT")}
-    roots = [call for call in carried if call.text not in superseded]
-    roots += [item.formula for item in module.items if isinstance(item, State)]
-    roots += [
-        n for item in module.items if isinstance(item, Need) and item.runs for n in item.nodes
-    ]
+def assumptions(plan: Plan, workshop: Workshop, subject: Subject) -> list[Node]:
+    found = [_formula(text, workshop.module, subject)() for text in plan.assumptions]
+    for text, call in zip(plan.assumptions, found, strict=True):
+        if level(call) != Level.TEMPORAL or formula.has_safety_part(call):
+            remedy = "Assume only fairness. To bound the model, list it under constraints."
+            raise InputError(f"{text.text} is not a fairness condition", text.place(), remedy)
+    return found
 
-    def is_copied(definition: Definition) -> bool:
-        return not definition.spelling or definition.module in ("", module.name)
 
-    for name, body in namesakes.mistaken(roots, suspects, is_copied):
-        if body not in own:
-            raise InputError(
-                f"TLC would mistake this definition of {name} for the variable {name}",
-                body.place,
-                "Choose another name for the variable." if name in new else "Rename one of them.",
-            )
+def _formula(text: Source, module: Extension, subject: Subject) -> Definition:
+    names = subject.root_scope.visible | module.names
+    definition = names.get(text.text)
+    if not isinstance(definition, Definition) or definition.arity:
+        remedy = did_you_mean(text.text, names) + "Name a definition that has no parameters."
+        raise InputError(f"there is no formula {text.text}", text.place(), remedy)
+    module.items.append(Need((definition(),)))
+    return definition

@@ -1,11 +1,12 @@
 """Side conditions: the theorems that make a result sound, and the models that check them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from auxtransform.rewrite.spec import Spec, always
 from auxtransform.semantics import terms
 from auxtransform.semantics.extension import Cut, Extension, Need, State
+from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -21,22 +22,27 @@ class ConditionsModel(NamedTuple):
     """Checks conditions on `spec`, in the generated module as far as the declaration `before`."""
 
     name: str
-    module: str
+    cut: str | None  # the module with that part; None if it is the generated one itself
     before: str | None
+    declared: Sequence[Variable]  # the new variables that it has
     spec: Node
+    next: Node
     conditions: dict[str, Condition]
     constraints: list[Node]
 
 
 class Conditions:
-    """`constraints` gives those of the plan's that a model can use at the moment."""
+    """`constraints` gives those of the plan's that a model with these new variables can use."""
 
-    def __init__(self, module: Extension, constraints: Callable[[], list[Node]]) -> None:
+    def __init__(
+        self, module: Extension, constraints: Callable[[Sequence[Variable]], list[Node]]
+    ) -> None:
         self.models: list[ConditionsModel] = []
+        self.in_main_model: dict[str, Condition] = {}
         self._module = module
         self._constraints = constraints
         self._pending: dict[tuple[str, str], tuple[Condition, dict[object, Node]]] = {}
-        self._stated: list[tuple[Node, dict[str, Condition]]] = []
+        self._stated: list[tuple[Spec, dict[str, Condition]]] = []
 
     def add(self, name: str, claim: Node, about: Condition) -> None:
         _, claims = self._pending.setdefault((name, repr(about)), (about, {}))
@@ -62,17 +68,42 @@ class Conditions:
             theorem = build.infix("=>", spec.whole, build.junction("and", temporal))
             self._module.items.append(State("THEOREM", theorem))
         if named:
-            self._stated.append((spec.whole, named))
+            self._stated.append((spec, named))
 
-    def close(self, spec: Spec, before: str | None) -> None:
+    def close(self, spec: Spec, before: str | None, declared: Sequence[Variable]) -> None:
         """Ends the text that the models for all conditions so far are made from."""
         self.state(spec)
         if not self._stated:
             return
-        constraints, module = self._constraints(), self._next_name()
-        self._module.items += [Need((*(s for s, _ in self._stated), *constraints)), Cut(module)]
-        for whole, named in self._stated:
-            model = ConditionsModel(self._next_name(), module, before, whole, named, constraints)
+        constraints, cut = self._constraints(declared), self._next_name()
+        self._module.items += [Need((*(s.whole for s, _ in self._stated), *constraints)), Cut(cut)]
+        self._make_models(cut, before, declared, constraints)
+
+    def check_apart(self, spec: Spec, declared: Sequence[Variable]) -> None:
+        """Checks the latest conditions on a spec that has all of the module's variables."""
+        self.state(spec)
+        self._make_models(None, None, declared, [])
+
+    def check_in_main_model(self, spec: Spec) -> None:
+        """The latest conditions are invariants of the result itself."""
+        self.state(spec)
+        self.in_main_model = {n: about for _, named in self._stated for n, about in named.items()}
+        self._stated.clear()
+
+    def _make_models(
+        self, cut: str | None, before: str | None, declared: Sequence[Variable], limits: list[Node]
+    ) -> None:
+        for spec, named in self._stated:
+            model = ConditionsModel(
+                name=self._next_name(),
+                cut=cut,
+                before=before,
+                declared=list(declared),
+                spec=spec.whole,
+                next=spec.next,
+                conditions=named,
+                constraints=limits,
+            )
             self.models.append(model)
         self._stated.clear()
 

@@ -13,7 +13,7 @@ from auxtransform.rewrite.layer import Workshop, stem_of
 from auxtransform.rewrite.spec import Spec, identifier
 from auxtransform.rewrite.splitting_on_demand import Targeter
 from auxtransform.rewrite.user_expressions import parsed
-from auxtransform.semantics import terms
+from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Section, macro
 from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.splitting import Splitter
@@ -55,7 +55,7 @@ def replace_actions(
     ):
         for selector, old, new in changes:
             action = (old if source is spec else new).action
-            claim = specs.wherever(old.path, build.implies(action, goal.next))
+            claim = paths.wherever(old.path, build.implies(action, goal.next))
             about = Condition("step", old.label().name, fails, [f"rewrite.{selector.as_key}"])
             workshop.conditions.add(f"Rewrite{name}{identifier(about.action)}", claim, about)
         workshop.conditions.state(source)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from auxtransform.diagnostics import Diagnostic, Place
 from auxtransform.semantics.symbols import Definition
-from auxtransform.syntax.tree import Node
+from auxtransform.syntax.tree import Node, Symbol
 
 
 class Findings:
@@ -12,6 +12,7 @@ class Findings:
         self.diagnostics: list[Diagnostic] = []
         self.user_expressions: list[tuple[int, Node]] = []  # each with its stage
         self.relied_on: list[Definition] = []  # those of the input whose text shaped the result
+        self.stuttering_ids: dict[Symbol, set[str]] = {}  # the values of each variable's id
 
     def report(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics += diagnostics

@@ -1,9 +1,10 @@
 """What every rewriter needs in order to add one variable on top of a spec."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
+from auxtransform.editions import Edition
 from auxtransform.plan.contents import On, VariablePlan
 from auxtransform.plan.selectors import Match, Matcher
 from auxtransform.rewrite import spec as specs
@@ -11,7 +12,7 @@ from auxtransform.rewrite.conditions import Condition, Conditions
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.spec import Spec, identifier
 from auxtransform.rewrite.user_expressions import Checker
-from auxtransform.semantics import terms
+from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Declare, Extension, Section, macro
 from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.subactions import Subaction
@@ -37,15 +38,25 @@ class Workshop:
         self,
         *,
         module: Extension,
-        added: Sequence[Variable],
+        kinds: Mapping[Variable, str],
+        annotations: Mapping[str, str],
+        edition: Edition,
         conditions: Conditions,
         library: Callable[[str], str],
     ) -> None:
-        self.module, self.added, self.conditions, self.library = module, added, conditions, library
+        self.module, self.conditions, self.library = module, conditions, library
+        self.kinds, self.added, self.edition = kinds, list(kinds), edition
+        self.declared: list[Variable] = []
+        self.annotations = annotations
         self.findings = Findings()
 
     def checker(self, stage: int) -> Checker:
-        return Checker(self.module, self.added, stage, self.findings)
+        return Checker(self.module, self.kinds, stage, self.findings)
+
+    def declare(self, variable: Variable) -> None:
+        if variable not in self.declared:
+            self.declared.append(variable)
+            self.module.items.append(Declare(variable, self.annotations.get(variable.name)))
 
     def named(self, sub: Subaction) -> Subaction:
         """Gives copied text a definition, so that it is written only once."""
@@ -75,15 +86,21 @@ class Layer:
         self.plan = plan
         self.stage = stage
         self.spec = spec
-        self.symbol = workshop.added[stage]
-        self.variable = build.call(self.symbol)
         self.is_last = stage == len(workshop.added) - 1
-        self._checker = workshop.checker(stage)
+        self.checker = workshop.checker(stage)
         standard = self.module.scopes.standard
         self._library: dict[str, Entry] = {
             **standard("Naturals").exported,
             **standard("Sequences").exported,
         }
+
+    @property
+    def symbol(self) -> Variable:
+        return self.workshop.added[self.stage]
+
+    @cached_property
+    def variable(self) -> Node:
+        return build.call(self.symbol)
 
     def targets(self) -> list[Target]:
         ons = {on.selector: on for on in self.plan.on}
@@ -97,12 +114,12 @@ class Layer:
 
     def setting(self, key: str) -> Node | None:
         text = self.plan.settings.texts.get(key)
-        return self._checker.resolve(text, self.plan.rule.keys[key]) if text else None
+        return self.checker.resolve(text, self.plan.rule.keys[key]) if text else None
 
     def action_setting(self, target: Target, key: str) -> Node | None:
         described = self.plan.rule.action_keys[key]
         if target.on and target.match and (text := target.on.settings.texts.get(key)):
-            return self._checker.resolve(text, described, (target.sub, target.match))
+            return self.checker.resolve(text, described, (target.sub, target.match))
         if described.default is None:
             return None
         resolver = self.module.scopes.top.resolver(self._library)
@@ -121,10 +138,12 @@ class Layer:
         self._library[name] = entry
 
     def fill(self, template: str, **values: Node) -> Node:
-        return self._instance_of(self.plan.rule.templates[template], values)
+        return self.instance_of(self.plan.rule.templates[template], values)
 
-    def _instance_of(self, text: str, values: Mapping[str, Node]) -> Node:
-        own = {self.plan.rule.letter.lower(): self.variable, **values}
+    def instance_of(self, text: str, values: Mapping[str, Node]) -> Node:
+        has_one = self.stage < len(self.workshop.added)
+        own = {self.plan.rule.letter.lower(): self.variable} if has_one else {}
+        own |= values
         macros = {name: macro(value) for name, value in own.items()}
         resolver = self.module.scopes.top.resolver(self._library).knowing(macros)
         return _tidy(resolver.expression(_template(text)), _template(text))
@@ -134,10 +153,16 @@ class Layer:
     ) -> None:
         """States one of the rule's side conditions, for a subaction or for the constants."""
         rule = self.plan.rule.obligations[obligation]
-        claim = self._instance_of(rule.formula, values)
+        claim = self.instance_of(rule.formula, values)
         if target and rule.form != "constant":
             claim = build.implies(target.sub.action, claim) if rule.form == "step" else claim
-            claim = specs.wherever(target.sub.path, claim)
+            claim = paths.wherever(target.sub.path, claim)
+        self.claim(obligation, claim, target, side)
+
+    def claim(
+        self, obligation: str, claim: Node, target: Target | None = None, side: str = ""
+    ) -> None:
+        rule = self.plan.rule.obligations[obligation]
         selector = target.on.selector.as_key if target and target.on else ""
         keys = [key.format(selector=selector, side=side) for key in rule.keys]
         name = rule.name.format(action=self.stem(target) if target else "")
@@ -151,16 +176,17 @@ class Layer:
         what = f"{self.plan.rule.kind.title()} variable {self.symbol.name}"
         self.module.items.append(Section(f"{what}: {self.plan.rule.summary}."))
 
-    def declare(self) -> Spec:
-        """Closes the conditions, which must not see the variable, and then declares it."""
-        module, spec = self.module, self.spec
-        self.workshop.conditions.close(spec, self.symbol.name)
-        annotation = self.plan.settings.texts.get("type")
-        module.items.append(Declare(self.symbol, annotation.text if annotation else None))
+    def declare(self, *symbols: Variable) -> Spec:
+        """Closes the conditions, which must not see the variables, and then declares them."""
+        module, spec, workshop = self.module, self.spec, self.workshop
+        if symbols:
+            workshop.conditions.close(spec, symbols[0].name, workshop.declared)
+        for symbol in (*symbols, *self.checker.read_early):
+            workshop.declare(symbol)
 
         def widened(variables: Node) -> Node:
             items = variables.children if variables.kind == "tuple" else [variables]
-            return build.tuple_([*items, self.variable])
+            return build.tuple_([*items, *map(build.call, symbols)])
 
         suffix = spec.suffix + self.plan.rule.letter
         subscript = module.define(f"vars{suffix}", widened(spec.subscript))
@@ -179,10 +205,18 @@ class Layer:
             stem = earlier.name if earlier and is_layered else stem_of(sub, None)
         call = self.module.define(stem + self.plan.rule.letter, body, label.parameters)
         specs.name_after(call, label.names)
-        return Subaction(sub.path, call)
+        return Subaction(sub.path, call, added_by=sub.added_by)
 
-    def finish(self, new: Spec, subactions: Sequence[Subaction]) -> Spec:
+    def finish(
+        self,
+        new: Spec,
+        subactions: Sequence[Subaction],
+        fairness: Callable[[Node], Node] | None = None,
+    ) -> Spec:
+        """`fairness` makes one more condition out of the new next-state relation."""
         next_state = specs.assemble(subactions, self.module, new.suffix)
+        if fairness:
+            new = new._replace(liveness=(*new.liveness, fairness(next_state)))
         body = specs.conjoin(new.initial, next_state, new.subscript, new.liveness)
         whole = self.module.define(new.stem + new.suffix, body)
         return new._replace(whole=whole, next=next_state, subactions=tuple(subactions))

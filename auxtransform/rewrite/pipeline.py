@@ -1,36 +1,45 @@
 """Applies a whole plan: from the subject's formula to the contents of the new module."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan, VariablePlan
 from auxtransform.rewrite import checked_formulas, plan_definitions
 from auxtransform.rewrite import spec as specs
-from auxtransform.rewrite.conditions import Conditions, ConditionsModel
+from auxtransform.rewrite.conditions import Condition, Conditions, ConditionsModel
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.kinds import rewriter
 from auxtransform.rewrite.layer import Layer, Workshop
-from auxtransform.rewrite.refinement import Refinement, state_refinement
+from auxtransform.rewrite.refinement import Refinement, state_mapping
 from auxtransform.rewrite.spec import Spec
-from auxtransform.rewrite.splitting_on_demand import Targeter, prepare
+from auxtransform.rewrite.splitting_on_demand import Demands, Targeter, prepare
 from auxtransform.semantics import formula, terms
 from auxtransform.semantics.extension import Extension, Need
 from auxtransform.semantics.levels import facts
+from auxtransform.semantics.naming import Namer, shared_names
 from auxtransform.semantics.splitting import Splitter
+from auxtransform.semantics.subactions import Subaction
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
+from auxtransform.syntax.tree import Node
 
 
 class Transformed(NamedTuple):
     module: Extension
     original: Spec
     result: Spec
-    added: list[Variable]
+    kinds: Mapping[Variable, str]  # of the added variables, in order
     conditions: list[ConditionsModel]
+    main_conditions: dict[str, Condition]
     checks: dict[str, list[Definition]]  # by the model's keyword
+    assumptions: list[Node]
     refinement: Refinement | None
     findings: Findings
+
+    @property
+    def added(self) -> list[Variable]:
+        return list(self.kinds)
 
 
 def transform(
@@ -41,56 +50,91 @@ def transform(
         name, subject.scopes, [subject.base.name], inherited, subject.root_scope.visible
     )
     plan_definitions.extend(module, plan.extends)
-    added = [_new_variable(module, variable) for variable in plan.variables]
+    kinds = {_new_variable(module, variable): variable.rule.kind for variable in plan.variables}
     own = plan.definitions and plan_definitions.OwnDefinitions(module, plan.definitions)
+    layers, follower = list(plan.variables), None
     if plan.refinement:  # INSTANCE would take a generated name for one of these
         abstract = plan_definitions.as_name(plan.refinement.module)
+        if plan.refinement.steps:
+            from auxtransform.rewrite.kinds.steps import Follower
+
+            follower = Follower(module, plan.refinement)
+            layers += follower.stuttering
+            kinds |= follower.kinds
         module.reserved |= subject.scopes.top.scope_named(abstract).declared.keys()
 
-    undeclared = set(added)
-    conditions = Conditions(
-        module, lambda: checked_formulas.early_constraints(plan, module, undeclared)
+    def constraints(declared: Sequence[Variable]) -> list[Node]:
+        return checked_formulas.early_constraints(plan, module, kinds.keys() - set(declared))
+
+    workshop = Workshop(
+        module=module,
+        kinds=kinds,
+        annotations={v.name.text: t.text for v in layers if (t := v.settings.texts.get("type"))},
+        edition=plan.edition,
+        conditions=Conditions(module, constraints),
+        library=library,
     )
-    workshop = Workshop(module=module, added=added, conditions=conditions, library=library)
-    splitter = Splitter(subject.formula.next)
-    workshop.findings.rely_on(subject.formula.copied)
-    original = _original(subject, workshop, splitter)
-    spec = _split_as_planned(original, plan, workshop, splitter)
-    workshop.findings.report(splitter.notes)
-    for stage, variable in enumerate(plan.variables):
+    stages = list(enumerate(layers)) + ([(len(kinds), plan.steps)] if plan.steps else [])
+    original, spec = _split_as_planned(subject, plan, workshop, stages)
+    if follower:
+        follower.define_change(workshop, original)
+    for stage, variable in enumerate(layers):
         spec = rewriter(variable.rule.kind)(Layer(workshop, variable, stage, spec))
-        undeclared.remove(added[stage])
-    conditions.close(spec, None)
+    refinement = None
+    if follower and plan.steps:
+        spec, refinement = follower.add(Layer(workshop, plan.steps, len(kinds), spec))
+    workshop.conditions.close(spec, None, workshop.declared)
     module.items += [Need((spec.whole,)), Need((original.initial, original.next), runs=False)]
 
     if own:
         own.finish()
-    named = checked_formulas.named_checks(plan, workshop, subject)
-    refinement = plan.refinement and state_refinement(workshop, plan.refinement, spec)
-    checked_formulas.refuse_namesakes(module, subject, added, original.whole)
+    checks = checked_formulas.named_checks(plan, workshop, subject)
+    assumptions = checked_formulas.assumptions(plan, workshop, subject)
+    if plan.refinement and not refinement:
+        refinement = state_mapping(workshop, plan.refinement, spec)
+    findings = workshop.findings
+    if findings.stuttering_ids:
+        from auxtransform.rewrite.stutter_ids import impossible_ids
+
+        written = [node for _, node in findings.user_expressions]
+        written += [definition() for named in checks.values() for definition in named]
+        findings.report(impossible_ids(written, findings.stuttering_ids))
     return Transformed(
         module=module,
         original=original,
         result=spec,
-        added=added,
-        conditions=conditions.models,
-        checks=named,
+        kinds=kinds,
+        conditions=workshop.conditions.models,
+        main_conditions=workshop.conditions.in_main_model,
+        checks=checks,
+        assumptions=assumptions,
         refinement=refinement,
-        findings=workshop.findings,
+        findings=findings,
     )
 
 
-def _split_as_planned(spec: Spec, plan: Plan, workshop: Workshop, splitter: Splitter) -> Spec:
+def _split_as_planned(
+    subject: Subject, plan: Plan, workshop: Workshop, stages: Sequence[tuple[int, VariablePlan]]
+) -> tuple[Spec, Spec]:
+    """The spec as it is given, and with the subactions that the plan needs."""
+    splitter, findings = Splitter(subject.formula.next), workshop.findings
+    demands = Demands(plan, [layer for _, layer in stages])
+    namer = Namer(splitter, plan.location.whole, demands.needs_parts, plan.edition.merges_helpers)
+    spec = original = _original(subject, workshop, tuple(namer.subactions(subject.formula.name)))
+    findings.rely_on(subject.formula.copied)
     if plan.rewrites:
         from auxtransform.rewrite.equivalent_actions import replace_actions
 
         spec = replace_actions(workshop, spec, plan.rewrites, splitter)
-    subactions, targeter = list(spec.subactions), Targeter(splitter, workshop.findings)
-    for stage, variable in enumerate(plan.variables):
-        subactions = prepare(subactions, variable, stage, targeter, workshop.module.names)
-    if plan.variables or plan.rewrites:
-        workshop.findings.rely_on(definition for sub in subactions for definition in sub.entered)
-    return spec._replace(subactions=tuple(workshop.named(sub) for sub in subactions))
+    subactions, targeter = list(spec.subactions), Targeter(splitter, findings)
+    for stage, layer in stages:
+        subactions = prepare(subactions, layer, stage, targeter, workshop.module.names)
+    findings.report(splitter.notes)
+    if stages or plan.rewrites:
+        findings.rely_on(definition for sub in subactions for definition in sub.entered)
+    if any(layer.shows_action_names for _, layer in stages):
+        findings.report(shared_names(subactions))
+    return original, spec._replace(subactions=tuple(workshop.named(sub) for sub in subactions))
 
 
 def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
@@ -99,9 +143,8 @@ def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
     return variable
 
 
-def _original(subject: Subject, workshop: Workshop, splitter: Splitter) -> Spec:
+def _original(subject: Subject, workshop: Workshop, subactions: tuple[Subaction, ...]) -> Spec:
     given, module = subject.formula, workshop.module
-    subactions = tuple(splitter.split(given.name))
     variables = given.subscript
     if not formula.is_tuple_of(variables, subject.variables):
         variables = module.define("allVars", build.tuple_([*map(build.call, subject.variables)]))

@@ -1,51 +1,95 @@
 """States a refinement mapping: Lamport and Merz, section 2.5."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.diagnostics import InputError
+from auxtransform.model.constants import AbstractInstance
 from auxtransform.plan.contents import RefinementPlan
 from auxtransform.plan.rules import Key
 from auxtransform.rewrite.layer import Workshop
 from auxtransform.rewrite.plan_definitions import as_name, substitutions
-from auxtransform.rewrite.spec import Spec
+from auxtransform.rewrite.spec import Spec, conjoin
 from auxtransform.rewrite.user_expressions import parsed
+from auxtransform.semantics import abstract_specs, formula, terms
 from auxtransform.semantics.extension import Section, State
-from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.symbols import Definition
+from auxtransform.semantics.levels import facts
+from auxtransform.semantics.symbols import Global, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
 
 class Refinement(NamedTuple):
-    module: str
+    instance: AbstractInstance
     formula: Node
-    changes_constants: bool
+    initial: Node | None  # None if it is a property rather than a specification
+    scope: str  # what the formula leaves out
+    designation: str  # as `refines` takes it, with these for --with and --hide:
+    visible: dict[str, str]
+    hides: list[str]
 
 
-def state_refinement(workshop: Workshop, plan: RefinementPlan, spec: Spec) -> Refinement:
+def instantiate(
+    workshop: Workshop, plan: RefinementPlan, hidden: Mapping[str, Variable]
+) -> Refinement:
+    """Adds the instance of the abstract module. `hidden` are new variables for some of its own."""
     module, abstract = workshop.module, as_name(plan.module)
     given = {name.text: parsed(text) for name, text in plan.mapping}
+    given |= {name: Node("name", v.name, (), ("",), abstract.span) for name, v in hidden.items()}
     values = substitutions(module, module.resolver(), abstract, given, [n for n, _ in plan.mapping])
+    checker = workshop.checker(len(workshop.added))
     for name, text in plan.mapping:
-        key = Key(f"with.{name.text}", "", level="action")
-        workshop.checker(len(workshop.added)).check(values[name.text], text, key)
+        checker.check(values[name.text], text, Key(f"with.{name.text}", "", level="action"))
+        if read := facts(values[name.text]).variables.intersection(hidden.values()):
+            message = f"with.{name.text} reads {read.pop().name}, which is hidden"
+            raise InputError(message, text.place(), f"Hide {name.text} too, or map both.")
 
-    module.items.append(Section(f"The refinement mapping to {abstract.text}."))
-    names = module.instantiate(abstract.text, values, "Abstract")
-    wanted = plan.spec.text if plan.spec else "Spec"
-    formula = names.get(wanted)
-    if not isinstance(formula, Definition) or formula.arity:
-        raise InputError(
-            f"{abstract.text} defines no formula {wanted}",
-            (plan.spec or plan.module).place(),
-            did_you_mean(wanted, names) + f"Name it as {abstract.text}!Name, or with the key spec.",
-        )
-    if level(formula()) != Level.TEMPORAL:
-        raise InputError(
-            f"{wanted} of {abstract.text} is not a temporal formula",
-            (plan.spec or plan.module).place(),
-            "Name a specification, or a property such as one that begins with [].",
-        )
-    module.items.append(State("THEOREM", build.infix("=>", spec.whole, formula())))
+    instance = module.fresh("Abstract")
+    names = module.instantiate_as(instance, abstract.text, values)
     declared = module.scopes.top.scope_named(abstract).declared
-    return Refinement(abstract.text, formula(), any(not declared[n].is_variable for n in given))
+    variables = [name for name, declaration in declared.items() if declaration.is_variable]
+    found = abstract_specs.find(names, plan.module, plan.spec)
+    scope = "" if plan.has_liveness else f"the liveness of {abstract.text} is not checked"
+    if inner := found.whole and formula.hiding(found.whole):
+        message = f"{found.name} hides variables with \\EE, which TLC cannot check"
+        remedy = f"Refine {inner.module} instead, or use `auxtransform refines`."
+        workshop.findings.warn(message, plan.module.place(), remedy)
+    whole, initial = found.whole, None
+    if whole is None or plan.steps or not plan.has_liveness:
+        parts = found.split([values[name] for name in variables])
+        workshop.findings.rely_on(parts.copied)
+        initial = build.junction("and", parts.initial)
+        if whole is None or not plan.has_liveness:
+            body = conjoin(initial, parts.next, parts.subscript, ())
+            whole = module.define(f"{instance}Spec", body)
+
+    def is_own(name: str) -> bool:
+        """Whether the value needs nothing that the plan adds."""
+        used = (node.symbol for node in terms.reach([values[name]]))
+        return not any(isinstance(s, Global) and s.module in (module.name, "") for s in used)
+
+    texts = {name.text: text.text for name, text in plan.mapping if is_own(name.text)}
+    has_namesake = any(name not in given and is_own(name) for name in variables)
+    visible = {n: text for n, text in texts.items() if not (has_namesake and n in variables)}
+    return Refinement(
+        instance=AbstractInstance(instance, any(name not in variables for name in given)),
+        formula=whole,
+        initial=initial,
+        scope=scope,
+        designation=abstract.text + (f"!{plan.spec.text}" if plan.spec else ""),
+        visible=visible,
+        hides=[n for n in variables if n in given and n not in visible and n in module.inherited],
+    )
+
+
+def state_mapping(workshop: Workshop, plan: RefinementPlan, spec: Spec) -> Refinement:
+    workshop.module.items.append(Section(f"The refinement mapping to {plan.module.text}."))
+    refinement = instantiate(workshop, plan, {})
+    state_theorem(workshop, refinement, spec)
+    return refinement
+
+
+def state_theorem(workshop: Workshop, refinement: Refinement, spec: Spec) -> None:
+    workshop.module.items.append(
+        State("THEOREM", build.infix("=>", spec.whole, refinement.formula))
+    )

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from auxtransform.semantics import terms
+from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Extension
-from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction, arms_of
+from auxtransform.semantics.subactions import Branch, Stop, Subaction
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -60,7 +60,7 @@ def assemble(subactions: Sequence[Subaction], module: Extension, suffix: str) ->
             for sub in subs:  # added steps come last, so an arm's subactions need not be adjacent
                 by_arm.setdefault(getattr(sub.path[depth], "arm", 0), []).append(sub)
             arms = {arm: alternatives(group, depth + 1) for arm, group in by_arm.items()}
-            return _fill(frame.shell, arms, build.FALSE)
+            return paths.with_arms(frame.shell, arms, build.FALSE)
         inner = alternatives(subs, depth + 1)
         if not isinstance(frame, Stop):
             return inner
@@ -82,31 +82,3 @@ def name_after(call: Node, names: Sequence[str]) -> None:
     definition = terms.called(call)
     assert definition
     definition.stands_for = tuple(dict.fromkeys([*definition.stands_for, *names[1:], names[0]]))
-
-
-def _fill(shell: Node, arms: dict[int, Node], otherwise: Node) -> Node:
-    parts = list(shell.children)
-    if shell.kind == "or":
-        return build.junction("or", list(arms.values()))
-    if shell.kind == "and":
-        return build.bullets("and", [*parts[:-1], *arms.values()])
-    if shell.kind == "exists":
-        return build.quantify("exists", parts[:-1], *arms.values())
-    for arm in arms_of(shell):
-        parts[arm] = arms.get(arm, otherwise)
-    return build.if_(*parts) if shell.kind == "if" else build.case(parts)
-
-
-def wherever(path: Sequence[Frame], claim: Node) -> Node:
-    """The claim for every value of the context that gets as far as the end of the path."""
-    for frame in reversed(path):
-        if not isinstance(frame, Branch) or frame.shell.kind == "or":
-            continue
-        shell = frame.shell
-        if shell.kind == "exists":
-            claim = build.quantify("forall", shell.children[:-1], claim)
-        elif shell.kind == "and":
-            claim = build.implies(build.junction("and", shell.children[:-1]), claim)
-        else:
-            claim = _fill(shell, {frame.arm: claim}, build.TRUE)
-    return terms.with_arguments(claim)

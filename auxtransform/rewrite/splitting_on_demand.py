@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 from auxtransform.diagnostics import InputError, Place
-from auxtransform.plan.contents import VariablePlan
+from auxtransform.plan.contents import Plan, VariablePlan
 from auxtransform.plan.selectors import Match, Matcher, Selector
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.user_expressions import context_of, parameters_of, parsed
@@ -152,6 +152,40 @@ class Targeter:
         return [unfolder.conjunct(sub, candidates[0])]
 
 
+class Demands:
+    """What a plan says of the helpers inside an action, for which that is then split."""
+
+    def __init__(self, plan: Plan, layers: Sequence[VariablePlan]) -> None:
+        self._ons = [on for layer in layers for on in layer.on]
+        self._selectors = [on.selector for on in self._ons] + [s for s, _ in plan.rewrites]
+        texts = [text for on in self._ons for text in on.settings.all_texts]
+        texts += [text for _, text in plan.refinement.mapping] if plan.refinement else []
+        self._text = " ".join(text.text for text in (*texts, plan.definitions) if text)
+
+    def needs_parts(self, whole: Subaction, parts: Sequence[Subaction]) -> bool:
+        above = [name for stop in whole.stops for name in stop.names]
+        inside = {
+            n: None for part in parts for s in part.stops[len(whole.stops) :] for n in s.names
+        }
+        labels = [name for part in parts for name in part.label().names]
+        if any(f'"{name}"' in self._text for name in labels):  # as a history or s.id gives it
+            return True
+        for selector in self._selectors:
+            if selector.is_pattern:
+                if selector.matches(labels) and not selector.matches(whole.label().names):
+                    return True
+            elif selector.name in inside:
+                return True
+        bound = {name for part in parts for name in context_of(part, {})} - {*context_of(whole, {})}
+        return any(
+            use.text in bound and not _binds(whole.core, use.text, set())
+            for on in self._ons
+            if on.selector.matches(above)
+            for text in on.settings.all_texts
+            for use in parsed(text).free_names()
+        )
+
+
 def prepare(
     subactions: Sequence[Subaction],
     plan: VariablePlan,
@@ -171,8 +205,9 @@ def prepare(
     for sub in targeter.expose(subactions, ons, stage):
         parts = [sub]
         if match := matcher.match(sub):
-            texts = ons[match.selector].settings.texts
-            local = [text for key, text in texts.items() if plan.rule.action_keys[key].context]
+            settings = ons[match.selector].settings
+            local = [t for key, t in settings.texts.items() if plan.rule.action_keys[key].context]
+            local += [text for texts in settings.lists.values() for text in texts]
             for use in [use for text in local for use in parsed(text).free_names(names)]:
                 parts = [opened for part in parts for opened in reaching(use, part, match)]
         result += parts

@@ -53,6 +53,10 @@ class Site:
         fields["ctxt"] = build.call(self._context[0]) if self.is_bare else _tuple(self._context)
         return fields | ({"args": _tuple(self._saved)} if self._saved else {})
 
+    def description(self, side: str) -> str:
+        fields = ", ".join(f"{name} = {describe(v)}" for name, v in self._fields().items())
+        return f"  {side} {self._target.name}: {fields}"
+
     def countdown(self, value: Node) -> Node:
         return build.record({**self._fields(), "val": value})
 
@@ -82,7 +86,7 @@ class Site:
                 shell = build.quantify("exists", [bound], build.TRUE)
                 frames.append(Branch(shell, 1, 0 if field == "ctxt" else _NEVER))
         if frames:
-            frames.insert(0, Branch(Node("and", "", (guard, build.TRUE), ("", "", "")), 1))
+            frames.insert(0, Branch.guarded([guard]))
             guard = build.TRUE
         root, *stops = [stop for stop in sub.stops if not stop.opened]
         path = (root, *frames, *[self._remembering(stop, remembered) for stop in stops])

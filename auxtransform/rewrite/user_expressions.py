@@ -1,6 +1,6 @@
 """The user's expressions: what names they can see, and whether their level is allowed."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 
 from auxtransform.diagnostics import InputError, Place
@@ -69,12 +69,13 @@ class Checker:
     def __init__(
         self,
         module: Extension,
-        added: Sequence[Variable],
+        kinds: Mapping[Variable, str],
         stage: int,
         findings: Findings,
     ) -> None:
         self._module = module
-        self._added = added
+        self._kinds, self._added = kinds, list(kinds)
+        self.read_early: list[Variable] = []  # later variables, which must be declared now
         self._stage = stage
         self._findings = findings
 
@@ -117,6 +118,10 @@ class Checker:
                 refuse(_priming(variable), f"reads {name}'", remedy)
             elif index == self._stage:
                 refuse(_reading(variable), f"reads {name}", f"It cannot depend on {name} itself.")
+            elif key.reads_variable and self._are_histories(index):
+                remedy = f"{name} is added later, so only its old value may be used."
+                refuse(_priming(variable), f"reads {name}'", remedy)
+                self.read_early += [variable] * (variable in facts(node).variables)
             else:
                 remedy = "Variables are added in order; each can read only those before it."
                 refuse(_reading(variable), f"reads {name}, which is not added yet", remedy)
@@ -126,6 +131,10 @@ class Checker:
             ):
                 place = part.place or text.place()
                 raise InputError(f"{describe(part)[:60]} is primed twice", place, "Remove a prime.")
+
+    def _are_histories(self, last: int) -> bool:
+        """History variables in a row amount to one, whose parts can read each other."""
+        return all(self._kinds[v] == "history" for v in self._added[self._stage : last + 1])
 
     def _local_names(self, syntax: Node, sub: Subaction, match: Match) -> dict[str, Entry]:
         names = self._module.names

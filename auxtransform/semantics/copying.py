@@ -1,15 +1,23 @@
 """When the text of a definition can be copied into another module with its meaning intact."""
 
-from collections.abc import Container
+from collections.abc import Collection, Container
+from operator import is_
 
+from auxtransform.diagnostics import InputError
 from auxtransform.semantics import terms
-from auxtransform.semantics.symbols import Bound, Definition
+from auxtransform.semantics.levels import Level, facts, level
+from auxtransform.semantics.symbols import Bound, Definition, Variable
 from auxtransform.syntax import build, modules
 from auxtransform.syntax.tree import Node, Symbol
 
 
-def obstacle(definition: Definition, seen: set[Definition] | None = None) -> str | None:
-    """Why the definition's text cannot be copied, or None if it can."""
+def obstacle(
+    definition: Definition, seen: set[Definition] | None = None, *, safety: bool = False
+) -> str | None:
+    """Why the definition's text cannot be copied, or None if it can.
+
+    With `safety`, its temporal conjuncts will not be used.
+    """
     name, origin = definition.name, definition.origin
     if definition.replacement:
         return f"the model replaces {name}"
@@ -17,17 +25,18 @@ def obstacle(definition: Definition, seen: set[Definition] | None = None) -> str
         return f"{name} is recursive"
     seen = set() if seen is None else seen
     seen.add(definition)
-    instantiated = origin is not None and origin.instantiated
+    instance = origin.instance if origin else None
     for node in definition.body.walk():
         symbol = node.symbol
-        if origin and instantiated and _hides_primes(node) and not origin.keeps_enabled():
+        is_used = not (safety and node.kind == "fairness")
+        if instance and is_used and _hides_primes(node) and not instance.keeps_enabled:
             return f"{name} uses ENABLED or fairness, which its instance's substitution changes"
         if node.kind == "select" and not getattr(node.children[0].symbol, "spelling", None):
             return f"{name} names a part of a LOCAL definition"
         if not isinstance(symbol, Definition):
             continue
-        if instantiated and _replaced_outside_only(symbol):
-            return f"the model replaces {symbol.name}, but not inside the module that {name} is in"
+        if symbol.spelling and symbol.replacement != symbol.as_spelled.replacement:
+            return f"the model replaces {symbol.name}, but only on one side of an instance"
         if symbol.spelling is None and symbol not in seen and (reason := obstacle(symbol, seen)):
             return f"{name} uses the LOCAL {symbol.name}, and {reason}"
     return None
@@ -37,11 +46,47 @@ def _hides_primes(node: Node) -> bool:
     return node.kind == "fairness" or node.is_operator("ENABLED") or node.is_operator("\\cdot")
 
 
-def _replaced_outside_only(definition: Definition) -> bool:
-    replacement, origin = definition.replacement, definition.origin
-    return bool(
-        replacement and not replacement.reaches_instances and origin and origin.instantiated
-    )
+def inlined(node: Node, variables: Collection[Variable], remedy: str) -> Node:
+    """Expands the definitions that read the variables, so that others can take their place."""
+    if facts(node).variables.isdisjoint(variables):
+        return node
+    node = build.rebuild(node, [inlined(child, variables, remedy) for child in node.children])
+    definition = node.symbol
+    if not isinstance(definition, Definition):
+        return node
+    read = sorted(v.name for v in facts(definition()).variables.intersection(variables))
+    if not read:
+        return node
+    if reason := obstacle(definition):
+        message = f"cannot expand {definition.name}, which reads {read[0]}: {reason}"
+        raise InputError(message, node.place, remedy)
+    if terms.called(node):
+        return inlined(terms.unfold(node), variables, remedy)
+    return inlined(build.lambda_(definition.parameters, definition.body), variables, remedy)
+
+
+def with_plain_unchanged(node: Node, is_operand: bool = False) -> Node:
+    """The expression with an instance's tuples of variables written out under UNCHANGED."""
+    definition = terms.called(node)
+    if is_operand and definition and _is_instantiated_tuple(definition):
+        return with_plain_unchanged(terms.unfold(node), True)
+    if not node.children:
+        return node
+    passes_on = is_operand and node.kind in ("tuple", "paren")
+    # An action may apply UNCHANGED to its argument.
+    takes_one = definition is not None and level(node) == Level.ACTION
+    inside = passes_on or takes_one or node.is_operator("UNCHANGED")
+    parts = [with_plain_unchanged(child, inside) for child in node.children]
+    return node if all(map(is_, parts, node.children)) else build.rebuild(node, parts)
+
+
+def _is_instantiated_tuple(definition: Definition) -> bool:
+    if not (definition.origin and definition.origin.instantiated) or obstacle(definition):
+        return False
+    body = definition.body.bare()
+    inner = terms.called(body)
+    is_alias = isinstance(body.symbol, Variable) or bool(inner and _is_instantiated_tuple(inner))
+    return is_alias or (body.kind == "tuple" and level(body) == Level.STATE)
 
 
 def hoist(let: Node, known: dict[object, Definition]) -> tuple[dict[Symbol, Node], Node]:

@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from auxtransform.diagnostics import InputError, Place
-from auxtransform.semantics import terms
+from auxtransform.semantics import namesakes, terms
 from auxtransform.semantics.resolve import Entry, Macro, NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scopes
 from auxtransform.semantics.standard import STANDARD_MODULES
@@ -48,6 +48,10 @@ class Section(NamedTuple):
     comment: str
 
 
+class Remark(NamedTuple):
+    comment: str
+
+
 class Need(NamedTuple):
     """Makes sure that the nodes can be written at this point, for a model that names them."""
 
@@ -61,7 +65,7 @@ class Cut(NamedTuple):
     module: str
 
 
-Item = Define | Declare | Instantiate | State | Section | Need | Cut
+Item = Define | Declare | Instantiate | State | Section | Remark | Need | Cut
 
 
 def macro(node: Node) -> Macro:
@@ -106,6 +110,15 @@ class Extension:
         self.reserved.add(name)
         return name
 
+    def hidden_name(self, name: str, otherwise: str | None = None) -> str:
+        """The name for a variable that the tool adds. No TLC may mistake a definition for it."""
+        modules = self.scopes.workspace.modules.values()
+
+        def is_unusable(name: str) -> bool:
+            return self.is_taken(name) or bool(namesakes.may_be_mistaken(modules, [name]))
+
+        return unused_name(otherwise or f"{name}Bar", is_unusable) if is_unusable(name) else name
+
     def claim(self, name: str, place: Place) -> None:
         """Checks a name that the user chose."""
         if self.is_taken(name):
@@ -149,6 +162,17 @@ class Extension:
             self.items.append(Define(definition))
         return self._defined[key](*map(build.call, parameters))
 
+    def named(self, name: str, formula: Node) -> Node:
+        """A definition that is written even if only a model uses it."""
+        call = self.define(name, formula)
+        self.items.append(Need((call,)))
+        return call
+
+    @property
+    def exported(self) -> dict[str, Entry]:
+        """Without the names that copies have here."""
+        return {n: entry for n, entry in self.names.items() if getattr(entry, "spelling", True)}
+
     def instance(
         self, module: str, values: Mapping[str, Node], name: str | None = None
     ) -> NamedInstance:
@@ -171,7 +195,11 @@ class Extension:
                 self.names |= {n: names[n] for n in own}
                 self.items.append(Instantiate(None, (), module, dict(values), tuple(own)))
                 return names
-        name = self.fresh(name)
+        return self.instantiate_as(self.fresh(name), module, values)
+
+    def instantiate_as(
+        self, name: str, module: str, values: Mapping[str, Node]
+    ) -> Mapping[str, Entry]:
         self.names[name] = instance = self.instance(module, values, name)
         self.items.append(Instantiate(name, (), module, dict(values), (name,)))
         return instance.names()

@@ -9,7 +9,7 @@ from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
-from auxtransform.syntax.tree import Node
+from auxtransform.syntax.tree import Node, Symbol
 
 _FORM = "A specification has the form Init /\\ [][Next]_vars, with any fairness conjoined."
 
@@ -24,11 +24,19 @@ class Formula(NamedTuple):
     copied: tuple[Definition, ...] = ()  # definitions whose text the parts above come from
 
 
-def split(definition: Definition) -> Formula:
-    place = definition.place
+def split(definition: Definition, *, safety: bool = False, call: Node | None = None) -> Formula:
+    """With `safety`, the liveness that it returns must not be written anywhere."""
+    place, whole = definition.place, call or definition()
     copied: list[Definition] = []
-    parts = list(_conjuncts(definition(), copied))
+    parts = list(_conjuncts(whole, copied, safety))
     boxes = [box for part in parts if (box := _box(part))]
+    if not boxes and (inner := hiding(whole)):
+        raise InputError(
+            f"{definition.name} hides variables with \\EE, which TLC cannot check",
+            place,
+            f"Use the module {inner.module}, where they are in sight: {inner.module}.tla "
+            f"--spec {inner.definition.key[1]}",
+        )
     if len(boxes) != 1:
         raise InputError(
             f"{definition.name} has {len(boxes) or 'no'} conjuncts of the form [][Next]_vars",
@@ -42,9 +50,35 @@ def split(definition: Definition) -> Formula:
         raise InputError(f"{definition.name} has {problem}", place, _FORM)
     action, subscript = boxes[0].children
     liveness = tuple(part for part in rest if level(part) == Level.TEMPORAL)
-    return Formula(
-        definition.name, definition(), initial, action, subscript, liveness, tuple(copied)
-    )
+    return Formula(definition.name, whole, initial, action, subscript, liveness, tuple(copied))
+
+
+class Hiding(NamedTuple):
+    """\\EE variables : call, where the call names the `definition` of another module."""
+
+    variables: list[Symbol]
+    call: Node
+    definition: Definition
+    module: str
+
+
+def hiding(node: Node) -> Hiding | None:
+    node = node.bare()
+    variables: list[Symbol] = []
+    while True:
+        definition = terms.called(node)
+        if node.kind == "temporal_quantifier" and "E" in node.glue[0]:
+            variables += [binder.symbol for binder in node.binders() if binder.symbol]
+            node = node.children[-1].bare()
+        elif definition and variables:
+            instance = definition.origin.instance if definition.origin else None
+            return Hiding(
+                variables, node, definition, instance.module if instance else definition.module
+            )
+        elif definition and _is_plain(definition) and not definition.is_recursive:
+            node = definition.body.bare()
+        else:
+            return None
 
 
 def from_parts(init: Definition, action: Definition, variables: Sequence[Variable]) -> Formula:
@@ -81,6 +115,15 @@ def is_safety(formula: Node) -> bool:
     )
 
 
+def conjuncts_of(formula: Node) -> list[Node]:
+    """Through the definitions that have no parameters."""
+    return [part for part in _leaves(formula, "and") if not _is_plain(terms.called(part))]
+
+
+def has_safety_part(formula: Node) -> bool:
+    return any(map(is_safety, conjuncts_of(formula)))
+
+
 def is_tuple_of(subscript: Node, variables: Sequence[Variable]) -> bool:
     """Whether TLC can read `UNCHANGED subscript` as leaving just these variables unchanged."""
     symbols = {part.symbol for part in _leaves(subscript, "tuple")}
@@ -99,19 +142,19 @@ def _box(node: Node) -> Node | None:
     return inner if inner.kind == "box" else None
 
 
-def _conjuncts(node: Node, copied: list[Definition]) -> Iterator[Node]:
+def _conjuncts(node: Node, copied: list[Definition], safety: bool) -> Iterator[Node]:
     """Opens just those definitions that hold the next-state relation."""
     node = node.bare()
     definition = terms.called(node)
     if node.kind == "and":
         for part in node.children:
-            yield from _conjuncts(part, copied)
+            yield from _conjuncts(part, copied, safety)
     elif level(node) < Level.TEMPORAL or not any(map(_box, terms.reach([node]))):
         yield node
     elif node.kind == "let":
-        yield from _conjuncts(copying.hoist(node, {})[1], copied)
+        yield from _conjuncts(copying.hoist(node, {})[1], copied, safety)
     elif definition:
-        if reason := copying.obstacle(definition):
+        if reason := copying.obstacle(definition, safety=safety):
             raise InputError(
                 f"cannot take {definition.name} apart, because {reason}",
                 definition.place,
@@ -120,6 +163,6 @@ def _conjuncts(node: Node, copied: list[Definition]) -> Iterator[Node]:
         copied.append(definition)
         if len(copied) > limits.DEFINITIONS_ON_THE_WAY:
             raise terms.too_large(node)
-        yield from _conjuncts(terms.unfold(node), copied)
+        yield from _conjuncts(terms.unfold(node), copied, safety)
     else:
         yield node

@@ -1,7 +1,7 @@
 """Finds definitions that TLC would mistake for a variable of the same name.
 
 TLA+ lets a variable share its name with a definition that is out of sight: one in a LET, in an
-instance, or LOCAL. TLC looks such a name up in the state first, and reports nothing. It gets
+instance, or LOCAL. TLC before 2021 looks it up in the state first, and reports nothing. It gets
 right only a literal, and a LET without parameters inside a value.
 """
 

@@ -16,6 +16,7 @@ class Macro(NamedTuple):
 
     arity: int
     value: Callable[[], Node]
+    is_declared: bool = False  # then a use keeps its own place, for reports
 
 
 class NamedInstance(NamedTuple):
@@ -119,7 +120,8 @@ class Resolver:
             arguments = self._arguments(node, [0] * len(node.children) if is_chain else expected)
 
         if isinstance(entry, Macro):
-            return terms.apply(entry.value(), arguments, is_chain) if arguments else entry.value()
+            value = terms.apply(entry.value(), arguments, is_chain) if arguments else entry.value()
+            return value.placed(node.span) if entry.is_declared else value
         if not leading:
             return build.rebuild(node, arguments, entry)
         if arguments and not is_chain:

@@ -15,6 +15,7 @@ from auxtransform.semantics.symbols import (
     Definition,
     Origin,
     Replacements,
+    Site,
     Standard,
     Variable,
 )
@@ -34,13 +35,13 @@ class Scope(NamedTuple):
 class Scopes:
     """All scopes of one workspace. `top` is the world of the input and of what it extends."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, replacements: Replacements) -> None:
         self.workspace = workspace
-        self.replacements: Replacements = {}
+        self.replacements = replacements
         self.stands_for: dict[tuple[str, str], tuple[str, ...]] = {}
         self.instances_made = 0
         self._standard: dict[str, Scope] = {}
-        self.top = Instance(self, (), (), "", None)
+        self.top = Instance(self, "", (), (), "", None)
 
     def standard(self, name: str) -> Scope:
         if name not in self._standard:
@@ -62,16 +63,20 @@ class Instance:
     def __init__(
         self,
         scopes: Scopes,
+        module: str,
         path: Spelling | None,
         parameters: Sequence[Bound],
         prefix: str,
         value_of: Callable[[Declaration], Node] | None,
     ) -> None:
+        self.module = module
         self._scopes = scopes
         self._path = path
         self._parameters = tuple(parameters)
         self._prefix = prefix
         self._value_of = value_of
+        self._submodules: Mapping[str, ModuleText] = {}
+        self._outer: Mapping[str, Entry] = {}
         self._built: dict[str, Scope] = {}
         self._macros: list[tuple[Declaration, Macro]] = []
 
@@ -86,7 +91,13 @@ class Instance:
             _merge(scope, outer or {}, local=True)
         return self._built[module.name]
 
+    def nest(self, submodules: Mapping[str, ModuleText], outer: Mapping[str, Entry]) -> None:
+        """Submodules can extend and instantiate each other, and see the module around them."""
+        self._submodules, self._outer = submodules, outer
+
     def scope_named(self, name: Name) -> Scope:
+        if submodule := self._submodules.get(name.text):
+            return self.scope(submodule, self._outer)
         module = self._scopes.workspace.load(name)
         return self.scope(module) if module else self._scopes.standard(name.text)
 
@@ -125,15 +136,26 @@ class Instance:
             path = None if path is None else (*path, (text.name, len(own)))
             prefix += f"{text.name}!"
         inner = Instance(
-            self._scopes, None if text.local else path, (*implicit, *own), prefix, value_of
+            self._scopes,
+            text.module.text,
+            path=None if text.local else path,
+            parameters=(*implicit, *own),
+            prefix=prefix,
+            value_of=value_of,
         )
 
         @cache
         def definitions() -> dict[str, Entry]:
             self._count_instance(text)
-            submodule = within.submodules.get(text.module.text) if within else None
-            scope = inner.scope(submodule, names) if submodule else inner.scope_named(text.module)
-            return {n: entry for n, entry in scope.exported.items() if n not in scope.declared}
+            siblings = {**self._submodules, **(within.submodules if within else {})}
+            if text.module.text in siblings:
+                inner.nest(siblings, names)
+            scope = inner.scope_named(text.module)
+            found = {n: entry for n, entry in scope.exported.items() if n not in scope.declared}
+            if not text.name and not scope.declared:  # SANY then shares the definitions
+                return found
+            site = (within.name if within else "", f"{text.name}!" if text.name else "")
+            return _exported(found, site, self._scopes.replacements.names)
 
         return NamedInstance(implicit, tuple(own), definitions)
 
@@ -158,7 +180,7 @@ class Instance:
 
     def _declared(self, unit: Declaration, module: ModuleText) -> Entry:
         if value_of := self._value_of:
-            macro = Macro(unit.arity, cache(lambda: value_of(unit)))
+            macro = Macro(unit.arity, cache(lambda: value_of(unit)), is_declared=True)
             self._macros.append((unit, macro))
             return macro
         kind = Variable if unit.is_variable else Constant
@@ -171,8 +193,7 @@ class Instance:
             module.name,
             self._scopes.replacements,
             declared_recursive=text.name in module.recursive,
-            instantiated=self._value_of is not None,
-            keeps_enabled=lambda: self._only_renames,
+            instance=self if self._value_of else None,
         )
         is_hidden = text.local or self._path is None
         definition = Definition(
@@ -186,16 +207,37 @@ class Instance:
         definition.stands_for = self._scopes.stands_for.get(definition.key, ())
         return definition
 
+    def values(self) -> dict[str, Node]:
+        return {unit.name: macro.value() for unit, macro in self._macros}
+
+    def variables(self) -> dict[str, Node]:
+        return {unit.name: macro.value() for unit, macro in self._macros if unit.is_variable}
+
     @cached_property
-    def _only_renames(self) -> bool:
+    def keeps_enabled(self) -> bool:
         """Whether distinct variables stand for the variables, and constants for the constants."""
-        variables = [m.value().bare().symbol for unit, m in self._macros if unit.is_variable]
+        variables = [value.bare().symbol for value in self.variables().values()]
         constants = [m.value() for unit, m in self._macros if not unit.is_variable]
         return (
             all(isinstance(symbol, Variable) for symbol in variables)
             and len(set(variables)) == len(variables)
             and all(levels.level(value) == levels.Level.CONSTANT for value in constants)
         )
+
+
+def _exported(names: Mapping[str, Entry], at: Site, replaced: set[str]) -> dict[str, Entry]:
+    """Tells the definitions that an INSTANCE makes from their originals, where that may matter."""
+    module, prefix = at
+
+    def export(name: str, entry: Entry) -> Entry:
+        if isinstance(entry, NamedInstance):
+            inside, site = entry.names, (module, f"{prefix}{name}!")
+            return entry._replace(names=cache(lambda: _exported(inside(), site, replaced)))
+        if isinstance(entry, Definition) and name in replaced:
+            return entry.exported_at((module, prefix + name))
+        return entry
+
+    return {name: export(name, entry) for name, entry in names.items()}
 
 
 def _merge(scope: Scope, names: Mapping[str, Entry], *, local: bool) -> None:

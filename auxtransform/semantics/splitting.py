@@ -1,4 +1,4 @@
-"""Chooses the subactions that a next-state relation has when no selector asks for more."""
+"""Splits a next-state relation as far as its named actions go."""
 
 from collections import Counter
 
@@ -15,8 +15,7 @@ class Splitter:
     """Follows an action down to the deepest named actions.
 
     A conjunction is crossed if it surrounds a choice, or if it is an unnamed alternative that
-    only adds guards and UNCHANGED to one action. So a helper such as Send(m), which is one part
-    of a step, does not take the place of the action that uses it.
+    only adds guards and UNCHANGED to one action. naming.py then joins what is only a helper.
     """
 
     def __init__(self, next_state: Node) -> None:
@@ -36,7 +35,7 @@ class Splitter:
         return (inner and self._explore(inner, unnamed=True, is_top=True)) or [top]
 
     def alternative(self, arm: Subaction) -> list[Subaction]:
-        return self._explore(arm, unnamed=True) or [self._past_quantifiers(arm)]
+        return self._explore(arm, unnamed=True) or [self.past_quantifiers(arm)]
 
     def named_below(self, replacement: Subaction) -> list[Subaction]:
         """The subactions of a call that stands for the last stop, and is no stop of its own."""
@@ -51,7 +50,7 @@ class Splitter:
             self.notes += [note] * (note not in self.notes)
         return not reason
 
-    def _past_quantifiers(self, sub: Subaction) -> Subaction:
+    def past_quantifiers(self, sub: Subaction) -> Subaction:
         while sub.core.kind == "exists":
             sub = self.unfolder.inside(sub)
         return sub
@@ -69,7 +68,7 @@ class Splitter:
             if not any(found) and not (is_top and core.kind == "or"):
                 return None
             pairs = zip(arms, found, strict=True)
-            return [each for arm, own in pairs for each in own or [self._past_quantifiers(arm)]]
+            return [each for arm, own in pairs for each in own or [self.past_quantifiers(arm)]]
         if core.kind in ("exists", "let"):
             return self._explore(unfolder.inside(sub), unnamed=unnamed, is_top=is_top)
         return self._conjunction(sub, unnamed) if core.kind == "and" else None
@@ -78,8 +77,7 @@ class Splitter:
         unfolder, stop = self.unfolder, named.stops[-1]
         definition = stop.definition
         assert definition
-        # With an action or an operator for an argument, a definition is only a wrapper.
-        is_wrapper = len(stop.parameters) < definition.arity
+        is_wrapper = stop.is_wrapper
         if not is_wrapper and any(earlier.name == stop.name for earlier in named.stops[:-1]):
             return None  # the original action, inside its own replacement
         may_split = is_wrapper or unfolder.mentions_inside(definition)
@@ -108,11 +106,12 @@ class Splitter:
         for frame in inner.path[len(outer.path) :]:
             if isinstance(frame, Stop) and frame.definition:
                 is_part |= len(frame.trailing) > len(outer.trailing)
-                return not is_part or self._count_users()[frame.definition] < 2
+                return not is_part or self.users(frame.definition) < 2
             is_part |= isinstance(frame, Branch) and frame.shell.kind in ("and", "if", "case")
         return False
 
-    def _count_users(self) -> Counter[Definition]:
+    def users(self, action: Definition) -> int:
+        """How many definitions of the next-state relation use it."""
         if self._users is None:
             self._users, bodies = Counter(), [self._next_state]
             for body in bodies:
@@ -120,7 +119,7 @@ class Splitter:
                     self._users[definition] += 1
                     if self._users[definition] == 1:
                         bodies.append(definition.body)
-        return self._users
+        return self._users[action]
 
 
 def _is_choice(frame: Frame) -> bool:

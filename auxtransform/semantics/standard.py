@@ -6,6 +6,8 @@ from typing import NamedTuple
 class StandardModule(NamedTuple):
     extends: tuple[str, ...]
     operators: str  # each as name:arity, or just the name of a constant
+    instances: tuple[str, ...] = ()  # LOCAL ones
+    bound: str = ""  # other identifiers in its text, which TLC reads too
 
     def arities(self) -> dict[str, int]:
         words = [word.rpartition(":") for word in self.operators.split()]
@@ -13,21 +15,32 @@ class StandardModule(NamedTuple):
 
 
 STANDARD_MODULES = {
-    "Naturals": StandardModule((), r"Nat +:2 -:2 *:2 ^:2 <:2 >:2 <=:2 >=:2 %:2 \div:2 ..:2"),
+    "Naturals": StandardModule(
+        (), r"Nat +:2 -:2 *:2 ^:2 <:2 >:2 <=:2 >=:2 %:2 \div:2 ..:2", (), "a b n"
+    ),
     "Integers": StandardModule(("Naturals",), "Int -.:1"),
     "Sequences": StandardModule(
-        (), r"Seq:1 Len:1 \o:2 Append:2 Head:1 Tail:1 SubSeq:3 SelectSeq:2"
+        (),
+        r"Seq:1 Len:1 \o:2 Append:2 Head:1 Tail:1 SubSeq:3 SelectSeq:2",
+        ("Naturals",),
+        "S n s t i e m F",
     ),
-    "FiniteSets": StandardModule((), "IsFiniteSet:1 Cardinality:1"),
+    "FiniteSets": StandardModule(
+        (), "IsFiniteSet:1 Cardinality:1", ("Naturals", "Sequences"), "S seq s n T x"
+    ),
     "TLC": StandardModule(
         (),
         """Print:2 PrintT:1 Assert:2 JavaTime TLCGet:1 TLCSet:2 :>:2 @@:2 Permutations:1 SortSeq:2
         RandomElement:1 Any ToString:1 TLCEval:1""",
+        ("Naturals", "Sequences", "FiniteSets"),
+        "out val v n i d e x f g S w s p j a b",
     ),
     "Bags": StandardModule(
         ("TLC",),
         r"""IsABag:1 BagToSet:1 SetToBag:1 BagIn:2 EmptyBag (+):2 (-):2 BagUnion:1 \sqsubseteq:2
         SubBag:1 BagOfAll:2 BagCardinality:1 CopiesIn:2""",
+        ("Naturals",),
+        "B n S e d f elt x y i r s F",
     ),
     "Reals": StandardModule(("Integers",), "Real /:2 Infinity"),
     "Randomization": StandardModule(
@@ -39,11 +52,15 @@ STANDARD_MODULES = {
         """AssertEq:2 AssertError:2 TLCGetOrDefault:2 TLCGetAndSet:4 Trace CounterExample ToTrace:1
         TLCModelValue:1 TLCDefer:1 TLCNoOp:1 PickSuccessor:1 TLCCache:2 TLCFP:1
         TLCEvalDefinition:1""",
+        ("TLC", "Integers"),
+        "a b failed err exp e s key n val v str expression bool closure var i",
     ),
     "Json": StandardModule(
         (),
         """ToJson:1 ToJsonArray:1 ToJsonObject:1 JsonSerialize:2 JsonDeserialize:1 ndJsonSerialize:2
         ndJsonDeserialize:1""",
+        ("Sequences", "FiniteSets", "TLC"),
+        "F D d value val",
     ),
 }
 

@@ -1,5 +1,6 @@
 """A subaction, and the way to it from the next-state relation."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from auxtransform.semantics.symbols import Bound, Definition
@@ -36,6 +37,12 @@ class Stop:
         self.in_place = dict(zip(self.formals, arrival.core.children, strict=False))
         self.stage = stage
         self.opened = opened
+        self.call = arrival.core  # with the parameters in place of their arguments
+
+    @property
+    def is_wrapper(self) -> bool:
+        """With an action or an operator for an argument, a definition is only a wrapper."""
+        return len(self.parameters) < len(self.formals)
 
 
 class Branch(NamedTuple):
@@ -45,6 +52,11 @@ class Branch(NamedTuple):
     arm: int
     stage: int = 0
     opened: bool = False
+
+    @staticmethod
+    def guarded(guards: Sequence[Node]) -> "Branch":
+        shell = Node("and", "", (*guards, build.TRUE), ("",) * (len(guards) + 2))
+        return Branch(shell, len(guards))
 
 
 def arms_of(shell: Node) -> list[int]:
@@ -71,11 +83,15 @@ Frame = Stop | Branch | Locals
 
 
 class Subaction(NamedTuple):
-    """`trailing` holds conjuncts that follow a choice on the way; each step must satisfy them."""
+    """`trailing` holds conjuncts that follow a choice on the way; each step must satisfy them.
+
+    `added_by` is the stuttering variable that adds these steps, if one does.
+    """
 
     path: tuple[Frame, ...]
     core: Node
     trailing: tuple[Node, ...] = ()
+    added_by: Symbol | None = None
 
     @property
     def action(self) -> Node:
@@ -124,6 +140,11 @@ class Subaction(NamedTuple):
     def context(self, stage: int | None = None) -> list[Bound]:
         binders = [b for bound in self.bounds(stage) for b in bound.children[:-1] or [bound]]
         return [b.symbol for b in binders if isinstance(b.symbol, Bound)]
+
+    def arguments(self, stage: int | None = None) -> Sequence[Bound]:
+        """What tells one step of it from another: its parameters, or else its context."""
+        label = self.label(stage)
+        return label.parameters if label.definition else self.context(stage)
 
     def deeper(self, core: Node, *frames: Frame) -> "Subaction":
         return Subaction((*self.path, *frames), core.bare(), self.trailing)

@@ -1,12 +1,13 @@
 """The things that a name can stand for."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from auxtransform.diagnostics import Place
 from auxtransform.syntax import build
+from auxtransform.syntax.config import Assignment
 from auxtransform.syntax.modules import DefinitionText
 from auxtransform.syntax.printer import Spelling
 from auxtransform.syntax.source import Span
@@ -28,30 +29,62 @@ class Bound(Symbol):
         self.serial = next(_serials)
 
 
+Site = tuple[str, str]  # a module, and the name that something has there
+
+
 class Replacement(NamedTuple):
-    """What a model puts in a symbol's place."""
+    """What a model puts in a symbol's place: another symbol, a value, or an operator's rows."""
 
-    by: "Symbol | None"  # None for a plain value
-    reaches_instances: bool
+    by: "Symbol | None" = None
+    rows: tuple[Assignment, ...] = ()
 
 
-Replacements = dict[tuple[str, str], Replacement]  # by module and name
+class Replacements:
+    """A model's replacements, found as TLC finds them.
+
+    `Op <- X` replaces what the root module calls Op, wherever that very definition is used.
+    INSTANCE makes new definitions, so it leaves I!Op alone, and `I!Op <- X` leaves alone the uses
+    of Op inside I. `Op <- [M] X` replaces the body, which every instance of M shares.
+    """
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self.names = {name.rpartition("!")[2] for name in names}  # all that may be replaced
+        self.of_name: dict[Site, Replacement] = {}
+        self.of_body: dict[Site, Replacement] = {}
+
+    def find(self, sites: Sequence[Site]) -> Replacement | None:
+        if (found := self.of_name.get(sites[0])) or not self.of_body:
+            return found
+        return next((self.of_body[site] for site in sites if site in self.of_body), None)
+
+    def copy(self) -> "Replacements":
+        other = Replacements(self.names)
+        other.of_name, other.of_body = dict(self.of_name), dict(self.of_body)
+        return other
 
 
 class Global(Symbol):
-    """A symbol that a module declares or defines."""
+    """A symbol that a module declares or defines.
+
+    `key` says where it is written. `sites` has the INSTANCE statements that lead there too, the
+    outermost first, but only if a model may tell them apart.
+    """
 
     def __init__(
         self, name: str, arity: int, module: str, replacements: Replacements | None = None
     ) -> None:
         super().__init__(name, arity)
         self.module = module
-        self.key = (module, name)
-        self._replacements = {} if replacements is None else replacements
+        self.sites: tuple[Site, ...] = ((module, name),)
+        self._replacements = replacements
+
+    @property
+    def key(self) -> Site:
+        return self.sites[-1]
 
     @property
     def replacement(self) -> Replacement | None:
-        return self._replacements.get(self.key)
+        return self._replacements.find(self.sites) if self._replacements else None
 
 
 class Standard(Global):
@@ -93,8 +126,20 @@ class Definition(Global):
         self.stands_for: tuple[str, ...] = ()  # the user's actions, if an earlier run wrote this
         self.memo: object = None
         self._resolve = resolve
+        self._exported: Definition | None = None
         if origin:
-            self.key = (module, origin.text.name)
+            self.sites = ((module, origin.text.name),)
+
+    def exported_at(self, site: Site) -> "Definition":
+        """The new definition that an INSTANCE makes of this one."""
+        self._exported = other = object.__new__(Definition)
+        other.__dict__ = self.__dict__ | {"sites": (site, *self.sites), "_exported": None}
+        return other
+
+    @property
+    def as_spelled(self) -> "Definition":
+        """What `spelling` means in the top module, which a model may replace differently."""
+        return self._exported.as_spelled if self._exported else self
 
     @staticmethod
     def of(name: str, parameters: Sequence[Bound], body: Node, implicit: int = 0) -> "Definition":
@@ -126,6 +171,21 @@ class Definition(Global):
         return build.call(self, arguments)
 
 
+class Substitution(Protocol):
+    """What an INSTANCE puts for the constants and variables of its module."""
+
+    @property
+    def module(self) -> str: ...
+
+    def values(self) -> dict[str, Node]: ...
+
+    def variables(self) -> dict[str, Node]: ...
+
+    @property
+    def keeps_enabled(self) -> bool:
+        """Whether ENABLED means the same after the substitution."""
+
+
 class Origin(NamedTuple):
     """Where a definition was written."""
 
@@ -133,5 +193,8 @@ class Origin(NamedTuple):
     module: str
     replacements: Replacements
     declared_recursive: bool
-    instantiated: bool
-    keeps_enabled: Callable[[], bool]  # whether ENABLED means the same after the substitution
+    instance: Substitution | None
+
+    @property
+    def instantiated(self) -> bool:
+        return self.instance is not None

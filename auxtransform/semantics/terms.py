@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from auxtransform import limits
 from auxtransform.diagnostics import InputError
-from auxtransform.semantics.symbols import Bound, Definition, Global
+from auxtransform.semantics.symbols import Bound, Definition, Global, Replacements
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node, Symbol
 
@@ -160,9 +160,12 @@ def reach(
     nodes: Iterable[Node],
     stop: Callable[[Global], bool] = lambda _: False,
     *,
-    as_written: bool = False,
+    replacements: Replacements | None = None,
 ) -> Iterator[Node]:
-    """Every node that TLC may evaluate for these, through definitions and their replacements."""
+    """Every node that TLC may evaluate for these, through definitions and their replacements.
+
+    By default, the replacements are those of the model that the symbols were made for.
+    """
     pending, seen = list(nodes)[::-1], set[Symbol]()
     while pending:
         for node in pending.pop().walk():
@@ -174,7 +177,10 @@ def reach(
             if isinstance(symbol, Bound) and symbol.value:
                 pending.append(symbol.value)
             elif isinstance(symbol, Global) and not stop(symbol):
-                if (replacement := symbol.replacement) and not as_written:
+                replacement = (
+                    replacements.find(symbol.sites) if replacements else symbol.replacement
+                )
+                if replacement:
                     pending += [build.call(replacement.by)] if replacement.by else []
                 elif isinstance(symbol, Definition):
                     pending.append(symbol.body)

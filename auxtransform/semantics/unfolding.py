@@ -82,7 +82,8 @@ class Unfolder:
                 argument = build.call(parameters[-1])
             arguments.append(argument)
         stop = Stop(definition.name, sub, definition, tuple(parameters), self.stage, self.opening)
-        return sub.deeper(build.call(definition, arguments, call.span), stop)
+        stop.call = build.call(definition, arguments, call.span)
+        return sub.deeper(stop.call, stop)
 
     def obstacle(self, sub: Subaction) -> str | None:
         """Why the definition of a named subaction cannot be entered."""

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from auxtransform.diagnostics import InputError, Place
 from auxtransform.semantics.standard import REAL_TIME, STANDARD_MODULES
-from auxtransform.syntax import source
+from auxtransform.syntax import lexical, source
 from auxtransform.syntax.modules import InstanceText, ModuleText, Name, parse_module
 from auxtransform.syntax.source import Source
 
@@ -22,6 +22,7 @@ class Workspace:
         self.places = list(dict.fromkeys(places))
         self.modules: dict[str, ModuleText] = {}
         self.paths: dict[str, Path] = {}
+        self.appended: set[str] = set()  # those that follow another module in its file
         self._fallback = fallback
         self._standard: set[str] = set()
         self._complete: set[str] = set()
@@ -46,6 +47,9 @@ class Workspace:
             self._load_dependencies(module, [])
         return module
 
+    def is_standard(self, name: str) -> bool:
+        return name in STANDARD_MODULES and name not in self.modules
+
     def locate(self, name: str) -> Path | None:
         files = (place / f"{name}.tla" for place in self.places)
         return next((file for file in files if file.is_file()), None)
@@ -54,7 +58,7 @@ class Workspace:
         """The module and those that it extends or, optionally, instantiates."""
         found = [module]
         for each in found:
-            for name in _dependencies(each) if instances else each.extends:
+            for name in dependencies(each) if instances else each.extends:
                 other = self.modules.get(name.text)
                 if other and other not in found:
                     found.append(other)
@@ -82,6 +86,10 @@ class Workspace:
             return None
         if name.text == "RealTime":
             return self._parse(name.text, Source("RealTime.tla", REAL_TIME))
+        for host in list(self.paths):
+            if text := lexical.appended_module(self.modules[host].source, name.text):
+                self.appended.add(name.text)
+                return self._parse(name.text, text)
         for jar in (*self.places, *self._fallback()):
             if text := _read_from_jar(jar, name.text):
                 return self._parse(name.text, text)
@@ -95,7 +103,7 @@ class Workspace:
         if module.name in self._complete:
             return
         chain = [*chain, module.name]
-        for name in _dependencies(module):
+        for name in dependencies(module):
             if name.text in chain:
                 cycle = " -> ".join([*chain[chain.index(name.text) :], name.text])
                 raise InputError(
@@ -108,10 +116,10 @@ class Workspace:
         self._complete.add(module.name)
 
 
-def _dependencies(module: ModuleText) -> Iterator[Name]:
+def dependencies(module: ModuleText) -> Iterator[Name]:
     names = [*module.extends, *(u.module for u in module.units if isinstance(u, InstanceText))]
     names += module.instantiated_in_lets
-    names += [name for inner in module.submodules.values() for name in _dependencies(inner)]
+    names += [name for inner in module.submodules.values() for name in dependencies(inner)]
     return (name for name in names if name.text not in module.submodules)
 
 

@@ -154,8 +154,18 @@ def infix(operator: str, *operands: Node) -> Node:
     return compose("infix", operator, operands, ["", *[f" {operator} "] * (len(operands) - 1), ""])
 
 
+def operator(symbol: Symbol, left: Node, right: Node) -> Node:
+    """An infix operator that some module defines."""
+    node = infix(symbol.name, left, right)
+    return Node(node.kind, node.text, node.children, node.glue, None, symbol)
+
+
 def prefix(operator: str, operand: Node) -> Node:
     return compose("prefix", operator, [operand], [operator + " " * operator.isalpha(), ""])
+
+
+def primed(operand: Node) -> Node:
+    return compose("postfix", "'", [operand], ["", "'"])
 
 
 def implies(premise: Node, conclusion: Node) -> Node:
@@ -175,9 +185,11 @@ def case(parts: Sequence[Node]) -> Node:
     return compose("case", "", parts, glue)
 
 
-def quantify(kind: Literal["exists", "forall"], bounds: Sequence[Node], body: Node) -> Node:
+def quantify(
+    kind: Literal["exists", "forall"], bounds: Sequence[Node], body: Node, *, apart: bool = False
+) -> Node:
     sign = "\\E " if kind == "exists" else "\\A "
-    colon = " :\n  " if kind == "forall" or sum(b.size for b in bounds) > 14 else " : "
+    colon = " :\n  " if apart or kind == "forall" or sum(b.size for b in bounds) > 14 else " : "
     return Node(kind, "", (*bounds, body), (*list_glue(sign, len(bounds), colon), ""))
 
 

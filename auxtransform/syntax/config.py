@@ -9,19 +9,16 @@ from auxtransform.syntax import lexical
 from auxtransform.syntax.modules import Name
 from auxtransform.syntax.source import Source, Span
 
-_TOKEN = re.compile(r'"(?:[^"\\\n]|\\.)*"|ACTION-CONSTRAINTS?|<-|-?\w+(?:[!.]\w+)*|\S')
-_SINGLE: tuple[str, ...] = (
-    "SPECIFICATION",
-    "INIT",
-    "NEXT",
-    "VIEW",
-    "SYMMETRY",
-    "ALIAS",
-    "CHECK_DEADLOCK",
+_TOKEN = re.compile(
+    r""" "(?:[^"\\\n]|\\.)*" | ACTION-CONSTRAINTS? | <- | -?\w+(?:(?:\s*!\s*|\.)\w+)*
+    | \\[A-Za-z]+ | \((?:[-+./]|\\X)\) | (?:[<>|]|::?)= | (?:(?!<-)[-+*/|&^%\#$?!<>:.~@])+ | \S""",
+    re.VERBOSE,
 )
-_SINGLE += ("TYPE", "TYPE_CONSTRAINT", "_PERIODIC", "_RL_REWARD")
+_SINGLE = {"SPECIFICATION", "INIT", "NEXT", "VIEW", "SYMMETRY", "ALIAS", "CHECK_DEADLOCK"}
+_RETIRED = {"TYPE", "TYPE_CONSTRAINT"}  # ordinary names to a current TLC
+_SINGLE |= {*_RETIRED, "_PERIODIC", "_RL_REWARD"}
 _KEYWORDS = {
-    **{keyword: keyword for keyword in (*_SINGLE, "_POSSIBLE")},
+    **{keyword: keyword for keyword in (*sorted(_SINGLE), "_POSSIBLE")},
     **{
         k + s: k
         for k in ("CONSTANT", "INVARIANT", "CONSTRAINT", "POSTCONDITION")
@@ -30,6 +27,26 @@ _KEYWORDS = {
     **{f"ACTION{d}CONSTRAINT{s}": "ACTION_CONSTRAINT" for d in "_-" for s in ("", "S")},
     **dict.fromkeys(("PROPERTY", "PROPERTIES"), "PROPERTY"),
 }
+_PUNCTUATION = {"", "=", "<-", ",", *"(){}[]"}
+
+# A number, a string or a word as it is written, or a set of values.
+Value = str | tuple["Value", ...]
+
+
+def written(value: Value) -> str:
+    return value if isinstance(value, str) else "{" + ", ".join(map(written, value)) + "}"
+
+
+def atoms(value: Value) -> list[str]:
+    return [value] if isinstance(value, str) else [atom for part in value for atom in atoms(part)]
+
+
+def model_values(value: Value) -> list[str]:
+    return [a for a in atoms(value) if a not in ("TRUE", "FALSE") and _is_word(a)]
+
+
+def _is_word(token: str) -> bool:
+    return token[0] not in '"-' and not token.isdigit()
 
 
 class Assignment(NamedTuple):
@@ -37,19 +54,15 @@ class Assignment(NamedTuple):
 
     name: str
     operator: str
-    value: str
+    value: Value
     module: str | None = None
-    arguments: str = ""
+    arguments: tuple[Value, ...] = ()  # with any, this is one row of an operator
     span: Span | None = None
 
     def __str__(self) -> str:
         scope = f"[{self.module}] " if self.module else ""
-        return f"{self.name}{self.arguments} {self.operator} {scope}{self.value}"
-
-    @property
-    def model_values(self) -> list[str]:
-        tokens = _TOKEN.findall(self.value) if self.operator == "=" else []
-        return [token for token in tokens if lexical.is_identifier(token)]
+        row = f"({', '.join(map(written, self.arguments))})" if self.arguments else ""
+        return f"{self.name}{row} {self.operator} {scope}{written(self.value)}"
 
 
 class Config:
@@ -68,17 +81,9 @@ class Config:
     def names(self, keyword: str) -> list[str]:
         return self.sections.get(keyword, [])
 
-    def single(self, keyword: str) -> str | None:
-        return next(iter(self.names(keyword)), None)
-
     def add(self, keyword: str, name: str) -> None:
         if name not in self.names(keyword):
             self.sections.setdefault(keyword, []).append(name)
-
-    def assign(self, assignment: Assignment) -> None:
-        key = (assignment.name, assignment.module)
-        self.assignments = [a for a in self.assignments if (a.name, a.module) != key]
-        self.assignments.append(assignment)
 
     def __str__(self) -> str:
         first = ("SPECIFICATION", "INIT", "NEXT")
@@ -102,12 +107,12 @@ def parse_config(source: Source) -> Config:
                 + "A model has sections like SPECIFICATION Spec.",
             )
         if keyword in _SINGLE:
-            if config.single(keyword):
+            if config.names(keyword):
                 raise InputError(f"{keyword} is given twice", word.span.place, "Remove one.")
             names = [tokens.name()]
         else:
             names = []
-            while tokens.peek() and tokens.peek() not in _KEYWORDS:
+            while not tokens.ends_section(keyword):
                 if keyword == "CONSTANT":
                     config.assignments.append(tokens.assignment())
                 else:
@@ -118,14 +123,28 @@ def parse_config(source: Source) -> Config:
     return config
 
 
-def parse_value(source: Source) -> str | None:
-    """The text in a model's notation, if it is a value that a model can hold."""
+def embedded_config(module: Source, name: str) -> Source | None:
+    """The model that follows `---- CONFIG Name ----` in a module's own file."""
+    heading = rf"^-{{4,}}\s*CONFIG\s+{re.escape(name)}\s*-{{4,}} *\n"
+    return lexical.appended_part(module, heading, with_frame=False)
+
+
+def parse_value(source: Source) -> Value | None:
+    """None unless a model reads the text as a module does, given that its words name nothing."""
     try:
         tokens = _Tokens(source)
         value = tokens.value()
     except InputError:
         return None
-    return None if tokens.peek() else value
+    is_plain = all(
+        a in ("TRUE", "FALSE") or a.isdigit() or lexical.is_identifier(a) or _is_plain_string(a)
+        for a in atoms(value)
+    )
+    return value if is_plain and not tokens.peek() else None
+
+
+def _is_plain_string(token: str) -> bool:
+    return token[0] == '"' and "\\" not in token  # a model knows no escapes
 
 
 class _Tokens:
@@ -137,6 +156,15 @@ class _Tokens:
 
     def peek(self) -> str:
         return self._rest[-1].text if self._rest else ""
+
+    def ends_section(self, keyword: str) -> bool:
+        """Versions of TLC differ in their keywords, so a word is one only where it must be."""
+        following = self._rest[-2].text if len(self._rest) > 1 else ""
+        if keyword == "CONSTANT":
+            return not self._rest or (
+                self.peek() in _KEYWORDS and following not in ("=", "<-", "(")
+            )
+        return not self._rest or self.peek() in _KEYWORDS.keys() - _RETIRED
 
     def take(self) -> Name:
         return self._rest.pop()
@@ -154,13 +182,13 @@ class _Tokens:
 
     def name(self) -> Name:
         word = self.peek()
-        if word in _KEYWORDS or not (word.isascii() and (word[:1].isalnum() or word[:1] == "_")):
+        if word in _PUNCTUATION or word[0] == '"' or not word.isascii():
             raise self._expected("a name")
-        return self.take()
+        return self.take()._replace(text="".join(word.split()))
 
     def assignment(self) -> Assignment:
         name = self.name()
-        arguments = f"({self._values(')', 0)})" if self._skip("(") else ""
+        arguments = self._values(")", 0) if self._skip("(") else ()
         if self.peek() not in ("=", "<-"):
             raise self._expected(f"= or <- after {name.text}")
         operator, module = self.take().text, None
@@ -171,20 +199,20 @@ class _Tokens:
         value = self.value() if operator == "=" else self.name().text
         return Assignment(name.text, operator, value, module, arguments, name.span)
 
-    def value(self, depth: int = 0) -> str:
+    def value(self, depth: int = 0) -> Value:
         if depth < limits.EXPRESSION_DEPTH and self._skip("{"):
-            return "{" + self._values("}", depth + 1) + "}"
+            return self._values("}", depth + 1)
         if len(self.peek()) > 1 and self.peek()[0] == '"':
             span = self.take().span
             return self._source.as_written(span.start, span.end)
-        if re.fullmatch(r"-\d+", self.peek()):
-            return self.take().text
+        if not re.match(r"-?\w", self.peek()):
+            raise self._expected("a value")
         return self.name().text
 
-    def _values(self, closing: str, depth: int) -> str:
-        values: list[str] = []
+    def _values(self, closing: str, depth: int) -> tuple[Value, ...]:
+        values: list[Value] = []
         while not self._skip(closing):
             if values and not self._skip(","):
                 raise self._expected(f"a comma or {closing}")
             values.append(self.value(depth))
-        return ", ".join(values)
+        return tuple(values)

@@ -74,6 +74,7 @@ class Converter:
         self._parsed = parsed
         self._depth = 0
         self.defined: set[str] = set()  # by LETs
+        self.fields: set[str] = set()
         self.instantiated: list[tuple[str, Span]] = []
 
     def convert(self, raw: RawNode) -> Node:
@@ -236,12 +237,14 @@ class Converter:
     def _convert_record_literal(self, raw: RawNode) -> Node:
         parts = [child for child in raw.named_children if child.type not in _PUNCTUATION]
         names = " ".join(self.name_of(name) for name in parts[::2])
+        self.fields.update(names.split())
         return self._node("record", names, raw, [self.convert(value) for value in parts[1::2]])
 
     _convert_set_of_records = _convert_record_literal
 
     def _convert_record_value(self, raw: RawNode) -> Node:
         of, name = raw.named_children
+        self.fields.add(self.name_of(name))
         return self._node("field", self.name_of(name), raw, [self.convert(of)])
 
     def _convert_label(self, raw: RawNode) -> Node:

@@ -14,6 +14,7 @@ from auxtransform.syntax import lexical
 from auxtransform.syntax.source import Source, Span
 
 RawNode = tree_sitter.Node
+_MOST_REPAIRS = 100
 _MOST_LOGGED = 30_000  # bytes; parsing with a log is slow
 
 
@@ -32,10 +33,23 @@ class Parsed:
 
     def __init__(self, source: Source, *, is_module: bool, before: str = "", after: str = ""):
         self.source = source
-        self.text = lexical.without_strings(lexical.without_comments(source, is_module=is_module))
+        self.code = lexical.without_comments(source, is_module=is_module)
+        self.text = lexical.without_strings(self.code)
         lexical.check_nesting(source, self.text)
         self._shift = len(before)
-        whole = (before + self.text + after).replace("\f", " ")
+        data = self._parse(before, after)
+        for _ in range(_MOST_REPAIRS):
+            if not self.root.has_error:
+                return
+            stuck = self._where_it_is_stuck(data)
+            if (repaired := lexical.with_case_arm_closed(self.text, stuck)) is None:
+                break
+            self.text = repaired
+            data = self._parse(before, after)
+        raise self._syntax_error(stuck)
+
+    def _parse(self, before: str, after: str) -> bytes:
+        whole = (before + lexical.without_number_sets(self.text) + after).replace("\f", " ")
         self._byte_offsets = None
         if not whole.isascii():
             sizes = (len(c.encode("utf-8", "replace")) for c in whole)
@@ -43,8 +57,7 @@ class Parsed:
         data = whole.encode("utf-8", "replace")
         self._tree = tree_sitter.Parser(_language()).parse(data)
         self.root = self._tree.root_node
-        if self.root.has_error:
-            raise self._syntax_error(data)
+        return data
 
     def start(self, raw: RawNode) -> int:
         return self._offset(raw.start_byte)
@@ -80,7 +93,7 @@ class Parsed:
             return byte - self._shift
         return bisect_left(self._byte_offsets, byte) - self._shift
 
-    def _syntax_error(self, data: bytes) -> InputError:
+    def _where_it_is_stuck(self, data: bytes) -> int:
         raw, restart = self.root, 0
         while faulty := [child for child in raw.children if child.has_error]:
             raw = faulty[0]
@@ -88,7 +101,9 @@ class Parsed:
             if part.type == "operator_definition" and part.end_byte <= raw.start_byte:
                 restart = max(restart, part.start_byte)
         stuck = _first_unexpected(data, data.rfind(b"\n", 0, restart) + 1)
-        offset = self._offset(raw.start_byte if stuck is None else stuck)
+        return self._offset(raw.start_byte if stuck is None else stuck)
+
+    def _syntax_error(self, offset: int) -> InputError:
         found = re.findall(r"[^ \n]+", self.text[max(offset, 0) :][:200])
         what = f"unexpected {found[0][:20]}" if found else "the text ends too early"
         if found and not "!" <= found[0][0] <= "~":

@@ -22,9 +22,11 @@ RESERVED = KEYWORDS | {"TRUE", "FALSE", "BOOLEAN", "STRING"}
 _IDENTIFIER = re.compile(r"[0-9_]*[A-Za-z][A-Za-z0-9_]*")
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _HEADER = r"(?<!-)-{4,}[ \n]*MODULE\b"
-_OUTSIDE_COMMENTS = re.compile(rf"{_STRING}|\\\*.*|\(\*|/\\|={{4,}}|{_HEADER}")
+_OUTSIDE_COMMENTS = re.compile(rf"{_STRING}|\\\*.*|\(\*|/\\|\\/|={{4,}}|{_HEADER}")
 _INSIDE_COMMENTS = re.compile(r"\(\*|\*\)")
 _TOKEN = re.compile(rf"{_STRING}|/\\|\\/|<[\d+*]+>|<<|>>|\[\]|\]_|\\?\w+|\S")
+_WORD = re.compile(rf"{_STRING}|/\\|\\?\w+")
+_NUMBER_SET = re.compile(r"Nat|Int|Real")
 _PROOF_LEVEL = re.compile(r"<\d+>")
 _JUNCTIONS = ("/\\", "\\/", "∧", "∨")
 
@@ -81,9 +83,50 @@ def without_comments(source: Source, *, is_module: bool) -> str:
     return "".join(pieces) + text[position:]
 
 
+def appended_part(source: Source, heading: str, *, with_frame: bool) -> Source | None:
+    """What TLC finds between such a line and the next `====`. Its lines keep their numbers."""
+    found = re.search(rf"({heading})(.*?)(^====.*?$|\Z)", source.text, re.MULTILINE | re.DOTALL)
+    if found is None:
+        return None
+    part = 0 if with_frame else 2
+    return Source(source.name, "\n" * source.text.count("\n", 0, found.start(part)) + found[part])
+
+
+def appended_module(source: Source, name: str) -> Source | None:
+    return appended_part(source, rf"^-{{4,}}\s*MODULE\s+{name}\s*-{{3,}} *\n", with_frame=True)
+
+
+def words(text: str) -> list[str]:
+    """The identifiers and the strings, with their quotes, in text that has no comments."""
+    return [word for word in dict.fromkeys(_WORD.findall(text)) if word[0] not in "\\/"]
+
+
 def without_strings(text: str) -> str:
     """Comment-free text in which strings hold only spaces. The grammar sees headers in them."""
     return re.sub(_STRING, lambda found: '"' + " " * (len(found[0]) - 2) + '"', text)
+
+
+def without_number_sets(text: str) -> str:
+    """The grammar reserves Nat, Int and Real, which are ordinary identifiers."""
+    return _NUMBER_SET.sub(lambda found: found[0].lower(), text)
+
+
+def with_case_arm_closed(text: str, box: int) -> str | None:
+    """The text with parentheses around the arm of a CASE before the `[]` at that offset.
+
+    SANY lets a `[]` end the arm's list wherever it stands, and the grammar only further left.
+    """
+    if not text.startswith(" []", box - 1):
+        return None
+    depth, following = 0, None
+    for token in reversed([*_TOKEN.finditer(text, max(0, box - 20_000), box)]):
+        if depth == 0 and text.startswith(" ->", token.start() - 2) and token[0] == ">":
+            at = following.start() - 1 if following and following[0] in _JUNCTIONS else 0
+            is_free = at > 0 and text[at] == " "
+            return f"{text[:at]}({text[at + 1 : box - 1]}){text[box:]}" if is_free else None
+        depth += (token[0] in (")", "]", "]_", "}", ">>")) - (token[0] in ("(", "[", "{", "<<"))
+        following = token
+    return None
 
 
 def has_unicode_operators(module: Source) -> bool:

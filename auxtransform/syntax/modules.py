@@ -59,6 +59,8 @@ class ModuleText:
         self.instantiated_in_lets: list[Name] = []
         self.defined_in_lets: set[str] = set()
         self.unnamed_facts: list[Span] = []
+        self.fields: set[str] = set()  # of records
+        self.code = ""  # the file's text without comments
 
 
 def arity(binder: Node) -> int:
@@ -100,6 +102,7 @@ class _Reader:
             self._add(module, unit)
         module.instantiated_in_lets = [Name(*found) for found in self._converter.instantiated]
         module.defined_in_lets = self._converter.defined
+        module.fields, module.code = self._converter.fields, self._parsed.code
         self._converter.instantiated.clear()
         return module
 

@@ -143,8 +143,13 @@ class Printer:
             self._bound_names.remove(self._bound.pop(symbol))
 
 
-def describe(node: Node) -> str:
-    """An expression on one line, for messages and listings."""
+def printed(node: Node) -> str:
+    """An expression in which every symbol goes by its own name."""
     printer = Printer(lambda symbol: ((symbol.name, 0),))
     printer.expression(node)
-    return " ".join(line.strip() for line in printer.text().split("\n"))
+    return printer.text()
+
+
+def describe(node: Node) -> str:
+    """An expression on one line, for messages and listings."""
+    return " ".join(line.strip() for line in printed(node).split("\n"))

@@ -82,6 +82,9 @@ class Span:
     def place(self) -> Place:
         return self.source.place(self.start)
 
+    def excerpt(self) -> Source:
+        return Source(self.source.name, self.source.laid_out[self.start : self.end])
+
     def contains(self, line: int, column: int) -> bool:
         first, last = self.place, self.source.place(self.end)
         return (first.line, first.column) <= (line, column) <= (last.line, last.column)

@@ -95,6 +95,9 @@ class Node:
     def place(self) -> Place | None:
         return self.span.place if self.span else None
 
+    def placed(self, span: Span | None) -> "Node":
+        return Node(self.kind, self.text, self.children, self.glue, span, self.symbol)
+
     def is_operator(self, text: str) -> bool:
         return self.text == text and self.kind in ("infix", "prefix", "postfix")
 

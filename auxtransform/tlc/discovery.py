@@ -61,6 +61,11 @@ class Jar:
         encoded = len(word).to_bytes(2) + word.encode()  # as a class file holds a string
         return any(encoded in data for data in self._entries.values())
 
+    @property
+    def tells_namesakes_apart(self) -> bool:
+        """See semantics/namesakes.py. TLC learnt that in 2021, and this option soon after."""
+        return self.knows("-dumpTrace")
+
     def version(self) -> str:
         text = self._entries.get("META-INF/MANIFEST.MF", b"").decode("utf-8", "replace")
         found = re.search(r"Implementation-Version: (.*)", text)

@@ -10,6 +10,7 @@ from auxtransform.diagnostics import NoVerdictError
 from auxtransform.tlc import process
 from auxtransform.tlc.discovery import Tools
 from auxtransform.tlc.output import Output, Verdict
+from auxtransform.tlc.process import Surroundings
 from auxtransform.tlc.runner import Job, Run, Runner, Watcher
 
 LOOPBACK = "127.0.0.1"
@@ -31,7 +32,7 @@ def _options(address: str | None, port: int) -> list[str]:
 
 def _worker(tools: Tools, host: str, port: int) -> AbstractContextManager[process.Process]:
     options = _options(_own_address_towards(host, port), port)
-    return process.java(tools, options, ["tlc2.tool.distributed.TLCWorker", host])
+    return process.java(tools, options, ["tlc2.tool.distributed.TLCWorker", host], Surroundings())
 
 
 def _own_address_towards(host: str, port: int) -> str:
@@ -63,7 +64,8 @@ def serve(runner: Runner, job: Job, cluster: Cluster, extra: Sequence[str], watc
                 return "timeout", f"no worker has made progress for {cluster.patience:g} s"
             return watch(output)
 
-        server = process.java(runner.tools, options, arguments, job.module.parent, job.jars)
+        surroundings = job.surroundings._replace(folder=job.module.parent)
+        server = process.java(runner.tools, options, arguments, surroundings)
         return runner.follow(stack.enter_context(server), watch_workers)
 
 

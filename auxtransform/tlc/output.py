@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from auxtransform.tlc.values import split_state
 
-Verdict = Literal["pass", "violation", "error", "timeout", "skipped"]
+Verdict = Literal["pass", "violation", "simulated", "error", "timeout", "skipped"]
 
 _START = re.compile(r"@!@!@STARTMSG (\d{1,9}):(\d) @!@!@$")
 _END = "@!@!@ENDMSG"
@@ -14,12 +14,17 @@ _COUNTS = re.compile(
     r"(\d[\d,]{0,24}) states generated.*?, (\d[\d,]{0,24}) distinct states found.*?"
     r", (\d[\d,]{0,24}) states left"
 )
+_SIMULATED = re.compile(r"(\d[\d,]{0,24}) states (?:generated|checked)|generated: (\d[\d,]{0,24})")
 _POSITION = re.compile(
     r"line (\d{1,9}), col (\d{1,9}) to line (\d{1,9}), col (\d{1,9}) of module (\w+)"
 )
 
-_ERROR, _BUG = 1, 2
-_VIOLATIONS = {2104, 2107, 2108, 2110, 2112, 2114, 2116, 2132}
+_ERROR, _BUG, _WARNING = 1, 2, 3
+_ABOUT_THE_COLLECTOR = 2401
+_SIMULATING, _SIMULATION_COUNTS = 2188, {2209, 2210}
+BROKEN_STEP, BROKEN_START, BROKEN_LIVENESS = 2112, 2108, 2116
+OUR_PRINTS = '"<<\\"auxtransform\\"'  # how a line begins that one of our own modules prints
+_VIOLATIONS = {2104, 2107, 2108, 2110, 2112, 2114, 2116, 2132, 2404}
 _IN_INITIAL_STATE = {2107, 2108}
 _TRACE_HEADINGS = {2121, 2264}
 _STATES, _STUTTERING, _BACK_TO = {2216, 2217}, 2218, 2122
@@ -55,13 +60,20 @@ class Output:
         self.errors: list[tuple[int, str]] = []
         self.trace: list[RawStep] = []
         self.ending = ""  # how an infinite counterexample goes on
+        self.loop: int | None = None  # the index of the state that it goes back to
+        self.warnings: list[str] = []
+        self.printed: list[str] = []
+        self._is_in_warnings = False
         self.codes: set[int] = set()
         self._plain: deque[str] = deque(maxlen=60)
         self._open: list[tuple[int, int, list[str]]] = []
         self._traces = 0
 
     def feed(self, line: str) -> None:
-        if start := _START.search(line):
+        if line.startswith(OUR_PRINTS):
+            self.printed.append(line)
+        elif start := _START.search(line):
+            self._is_in_warnings = False
             self._open.append((int(start[1]), int(start[2]), []))
         elif line.startswith(_END) and self._open:
             code, severity, lines = self._open.pop()
@@ -71,8 +83,20 @@ class Output:
             self._message(code, severity, text)
         elif self._open:
             self._open[-1][2].append(line)
-        elif line.strip() and not line.startswith(("Parsing file", "Semantic proc", "Linting")):
+        elif line.startswith(("Parsing file", "Semantic proc", "Linting")):
+            self._is_in_warnings = False
+        elif line.strip():
             self._plain.append(line)
+            self._parser_line(line)
+
+    def _parser_line(self, line: str) -> None:
+        """SANY's warnings are plain text, each beginning with its position."""
+        if line.startswith(("*** Warnings", "Warnings (")):
+            self._is_in_warnings = True
+        elif self._is_in_warnings and (_POSITION.match(line.strip()) or not self.warnings):
+            self.warnings.append(line.strip())
+        elif self._is_in_warnings:
+            self.warnings[-1] += " " + line.strip()
 
     def _message(self, code: int, severity: int, text: str) -> None:
         self.codes.add(code)
@@ -83,6 +107,10 @@ class Output:
             if code in _IN_INITIAL_STATE and not self.errors:
                 self.trace, text = [RawStep("", None, split_state(rest))], heading.rstrip(":")
             self.errors.append((code, text))
+        elif severity == _WARNING and code != _ABOUT_THE_COLLECTOR:
+            self.warnings.append(text.partition("(Use the -nowarning")[0].strip())
+        elif code in _SIMULATION_COUNTS and (count := _SIMULATED.search(text)):
+            self.generated = int((count[1] or count[2]).replace(",", ""))
         elif code in (_PROGRESS, _FINAL_COUNTS) and (counts := _COUNTS.search(text)):
             numbers = [int(count.replace(",", "")) for count in counts.groups()]
             self.generated, self.states, self.queued = numbers
@@ -94,8 +122,21 @@ class Output:
             self.trace.append(RawStep(action, position_in(heading), split_state(rest)))
         elif code == _STUTTERING:
             self.ending = "and then stutters forever"
+            self.loop = len(self.trace) - 1
         elif code == _BACK_TO:
             self.ending = f"and then goes back to state {heading.partition(':')[0]}"
+            number = re.match(r"\d{1,9}", heading)
+            self.loop = int(number[0]) - 1 if number else None
+
+    @property
+    def is_simulation(self) -> bool:
+        return _SIMULATING in self.codes
+
+    def simulated(self) -> tuple[Verdict, str]:
+        return "simulated", (
+            f"TLC simulated {self.generated:,} states and found nothing wrong, "
+            "which says nothing of the behaviours that it did not try"
+        )
 
     def verdict(self, exit_code: int) -> tuple[Verdict, str]:
         """The verdict, and TLC's words for what went wrong."""
@@ -104,6 +145,8 @@ class Output:
         if self.errors or self._traces:
             said = [text for _, text in self.errors] or ["TLC gave a trace, but no reason"]
             return "error", "\n".join([*said, *([] if self.trace else self._plain)])
+        if self.is_simulation and exit_code == 0 and _FINISHED in self.codes:
+            return self.simulated()
         has_finished = {_SUCCESS, _FINAL_COUNTS, _FINISHED} <= self.codes and not self._open
         if exit_code != 0 or not has_finished or self.queued or self.states is None:
             return "error", "\n".join(

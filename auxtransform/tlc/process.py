@@ -8,8 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
+from auxtransform import java_environment
 from auxtransform.diagnostics import NoVerdictError
 from auxtransform.tlc.discovery import Tools
 
@@ -33,31 +34,49 @@ class Process:
         return [line.decode("utf-8", "replace") for line in complete.splitlines()]
 
 
+class Surroundings(NamedTuple):
+    """Where TLC would be run by hand, and the folders and jars that it would be given."""
+
+    folder: Path | None = None
+    libraries: Sequence[Path] = ()
+
+
+def _defaults() -> list[str]:
+    """What the user's own options say comes first."""
+    has = java_environment.has_option
+    options = ["-XX:+IgnoreUnrecognizedVMOptions", "-XX:-UsePerfData"]
+    options += [] if has("-XX:+Use", "GC") or has("-XX:-UseParallelGC") else ["-XX:+UseParallelGC"]
+    options += [] if has("-Xss") else ["-Xss16m"]
+    options += [] if has("-Dfile.encoding") else ["-Dfile.encoding=UTF-8"]
+    options += [f"-D{stream}.encoding=UTF-8" for stream in ("stdout", "stderr")]
+    return [*options, "-Duser.language=en", "-Duser.country=US"]
+
+
+def _search_options(tools: Tools, surroundings: Surroundings) -> list[str]:
+    """TLC looks for Java overrides wherever it looks for modules, so every folder is named."""
+    places = [*filter(None, [surroundings.folder]), *surroundings.libraries]
+    places = list(dict.fromkeys(p.absolute() for p in (*places, *java_environment.libraries())))
+    folders = [place for place in places if place.is_dir()]
+    jars = [place for place in places if place.is_file()]
+    class_path = [*jars, *tools.jar.class_path, *java_environment.class_path(), *folders]
+    library = [java_environment.LIBRARY_OPTION + os.pathsep.join(map(str, folders))]
+    return [*(library if folders else []), "-cp", os.pathsep.join(map(str, class_path))]
+
+
 @contextmanager
 def java(
-    tools: Tools,
-    options: Sequence[str],
-    arguments: Sequence[str],
-    cwd: Path | None = None,
-    class_path: Sequence[Path] = (),
+    tools: Tools, options: Sequence[str], arguments: Sequence[str], surroundings: Surroundings
 ) -> Iterator[Process]:
     # Old versions of TLC unpack files into the temporary folder under fixed names.
     with TemporaryDirectory(prefix="auxtransform-", ignore_cleanup_errors=True) as scratch:
-        command = [
-            str(tools.java.path),
-            *("-XX:+IgnoreUnrecognizedVMOptions", "-XX:+UseParallelGC", "-XX:-UsePerfData"),
-            *(f"-D{stream}.encoding=UTF-8" for stream in ("file", "stdout", "stderr")),
-            *("-Xss16m", "-Duser.language=en", "-Duser.country=US", f"-Djava.io.tmpdir={scratch}"),
-            *options,
-            *("-cp", os.pathsep.join(map(str, [*tools.jar.class_path, *class_path]))),
-            *arguments,
-        ]
+        command = [str(tools.java.path), *_defaults(), f"-Djava.io.tmpdir={scratch}", *options]
+        command += [*_search_options(tools, surroundings), *arguments]
         log = Path(scratch, "output")  # a file, unlike a pipe, can be read without blocking
         with log.open("wb") as writing, log.open("rb") as reading:
             try:
                 popen = subprocess.Popen(
                     command,
-                    cwd=cwd or scratch,
+                    cwd=surroundings.folder or scratch,
                     env=_environment(),
                     stdin=subprocess.DEVNULL,
                     stdout=writing,

@@ -7,10 +7,12 @@ from tempfile import mkdtemp
 from threading import Event
 from typing import NamedTuple
 
+from auxtransform.diagnostics import NoVerdictError
 from auxtransform.syntax.config import Config
 from auxtransform.tlc import process
 from auxtransform.tlc.discovery import Tools
 from auxtransform.tlc.output import Output, Verdict
+from auxtransform.tlc.process import Surroundings
 
 _POLL_SECONDS = 0.05
 
@@ -18,8 +20,7 @@ _POLL_SECONDS = 0.05
 class Job(NamedTuple):
     module: Path  # in a scratch folder, with every module that it needs
     config: Config
-    cwd: Path  # where the spec may expect data files and Java overrides
-    jars: Sequence[Path] = ()
+    surroundings: Surroundings
 
 
 class Run(NamedTuple):
@@ -39,6 +40,10 @@ class Runner:
         self._timeout = timeout
         self._cancelled = cancelled
 
+    def raise_if_cancelled(self) -> None:
+        if self._cancelled.is_set():
+            raise NoVerdictError("interrupted")
+
     def unknown_keywords(self, config: Config) -> list[str]:
         newer = ("CHECK_DEADLOCK", "ALIAS", "POSTCONDITION", "_PERIODIC", "_RL_REWARD", "_POSSIBLE")
         return [word for word in newer if config.names(word) and not self.tools.jar.knows(word)]
@@ -49,7 +54,7 @@ class Runner:
         config = job.module.with_name(f"{metadir.name}.cfg")
         without = tuple(self.unknown_keywords(job.config))
         config.write_text(str(job.config.copy(without)), encoding="utf-8")
-        no_deadlock = job.config.single("CHECK_DEADLOCK") == "FALSE"
+        no_deadlock = "FALSE" in job.config.names("CHECK_DEADLOCK")
         return [
             *("-tool", "-metadir", str(metadir), "-config", config.name),
             *(["-deadlock"] if no_deadlock else []),
@@ -61,7 +66,7 @@ class Runner:
         quiet = ["-noGenerateSpecTE"] if self.tools.jar.knows("-noGenerateSpecTE") else []
         arguments = ["tlc2.TLC", *self.arguments(job), *quiet, *extra, str(job.module)]
         options = ["-Dtlc2.TLC.progressInterval=1", *java_options]
-        with process.java(self.tools, options, arguments, job.cwd, [*job.jars, job.cwd]) as tlc:
+        with process.java(self.tools, options, arguments, job.surroundings) as tlc:
             return self.follow(tlc, watch)
 
     def follow(self, tlc: process.Process, watch: Watcher) -> Run:
@@ -76,6 +81,8 @@ class Runner:
             if self._cancelled.is_set():
                 return Run("error", "interrupted", output, seconds)
             if self._timeout and seconds > self._timeout:
+                if output.is_simulation and output.generated and not output.errors:
+                    return Run(*output.simulated(), output, seconds)
                 what = f"no verdict in {self._timeout:g} s; raise --timeout, or shrink the model"
                 return Run("timeout", what, output, seconds)
             if stop := watch(output):

@@ -44,7 +44,7 @@ def add_history(layer: Layer) -> Spec:
         updates = [_entry(layer, target) for target in targets]
 
     layer.begin()
-    new = layer.start(layer.declare(), value=initial)
+    new = layer.start(layer.declare(layer.symbol), value=initial)
     steps = [
         layer.step(target.sub, layer.fill("step", A=target.sub.action, value=update))
         for target, update in zip(targets, updates, strict=True)
@@ -72,8 +72,7 @@ def _given(layer: Layer, target: Target) -> Node:
 
 def _entry(layer: Layer, target: Target) -> Node:
     """<<name, arguments...>>. In a tuple, TLC compares the names before any arguments."""
-    label = target.sub.label(layer.stage)
-    arguments = label.parameters if label.definition else target.sub.context(layer.stage)
+    arguments = target.sub.arguments(layer.stage)
     return build.tuple_([build.string(target.name), *map(build.call, arguments)])
 
 

@@ -7,8 +7,7 @@ from auxtransform.rewrite.layer import Layer, Target, as_test
 from auxtransform.rewrite.prediction_reads import entries_read
 from auxtransform.rewrite.spec import Spec
 from auxtransform.semantics import copying, terms
-from auxtransform.semantics.levels import facts
-from auxtransform.semantics.symbols import Bound, Definition
+from auxtransform.semantics.symbols import Bound
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -37,13 +36,14 @@ def add_prophecy(layer: Layer) -> Spec:
     layer.require("has_values", Pi=pi)
     if domain := layer.setting("domain"):
         dom = layer.module.define("Dom", domain)
-        primed = build.compose("postfix", "'", [dom], ["", "'"])
-        layer.use_library("Prophecy", {"Pi": pi, "Dom": dom, "DomPrime": primed}, "Proph")
+        layer.use_library(
+            "Prophecy", {"Pi": pi, "Dom": dom, "DomPrime": build.primed(dom)}, "Proph"
+        )
         choices = layer.fill("functions", Dom=dom, Pi=pi)
         bodies = [_array_step(layer, target, dom) for target in targets]
     else:
         choices, bodies = pi, [_single_step(layer, target, pi) for target in targets]
-    new = layer.start(layer.declare(), choices=choices)
+    new = layer.start(layer.declare(layer.symbol), choices=choices)
     steps = [layer.step(t.sub, body) for t, body in zip(targets, bodies, strict=True)]
     return layer.finish(new, steps)
 
@@ -52,7 +52,7 @@ def _next_action(layer: Layer, targets: list[Target]) -> Spec:
     """Needs no condition: every step is allowed by the name of its own subaction."""
     names = {target.name: build.string(target.name) for target in targets}
     pi = layer.module.define("Pi", build.set_(list(names.values())))
-    new = layer.start(layer.declare(), choices=pi)
+    new = layer.start(layer.declare(layer.symbol), choices=pi)
     steps = [
         layer.step(t.sub, layer.fill("next_action", A=t.sub.action, name=names[t.name], Pi=pi))
         for t in targets
@@ -136,28 +136,9 @@ def _prediction(layer: Layer, target: Target) -> _Prediction | None:
     if given is None or (given.bare().kind, given.bare().text) == ("literal", "TRUE"):
         return None
     parameter = Bound(layer.symbol.name)
-    body = terms.replace(_inlined(layer, given), {layer.symbol: build.call(parameter)})
+    remedy = f"Pass {layer.symbol.name} to it as an argument."
+    body = terms.replace(
+        copying.inlined(given, [layer.symbol], remedy), {layer.symbol: build.call(parameter)}
+    )
     call = layer.module.define(f"Pred{layer.stem(target)}", body, [parameter])
     return _Prediction(parameter, body, terms.as_operator(call, parameter))
-
-
-def _inlined(layer: Layer, node: Node) -> Node:
-    """Expands the definitions that read the variable, so that another value can take its place."""
-    if layer.symbol not in facts(node).variables:
-        return node
-    node = build.rebuild(node, [_inlined(layer, child) for child in node.children])
-    definition = node.symbol
-    if (
-        not isinstance(definition, Definition)
-        or layer.symbol not in facts(definition.body).variables
-    ):
-        return node
-    if reason := copying.obstacle(definition):
-        raise InputError(
-            f"cannot predict with {definition.name}, which reads {layer.symbol.name}: {reason}",
-            node.place,
-            f"Pass {layer.symbol.name} to it as an argument.",
-        )
-    if terms.called(node):
-        return _inlined(layer, terms.unfold(node))
-    return _inlined(layer, build.lambda_(definition.parameters, definition.body))

@@ -6,6 +6,7 @@ from auxtransform.rewrite.layer import Layer, Target, as_test
 from auxtransform.rewrite.spec import Spec
 from auxtransform.rewrite.stutter_sites import Site, sites_of, without_primes
 from auxtransform.semantics import terms
+from auxtransform.semantics.extension import Remark
 from auxtransform.semantics.subactions import Stop, Subaction
 from auxtransform.semantics.symbols import Bound, Definition, Standard, Variable
 from auxtransform.syntax import build
@@ -60,7 +61,12 @@ def add_stuttering(layer: Layer) -> Spec:
     countdowns = {i: countdown for i, countdown in countdowns.items() if countdown.steps != 0}
     sites = sites_of(layer, {i: (targets[i], c.side) for i, c in countdowns.items()})
 
-    new = layer.declare()
+    if layer.workshop.edition.lists_added_steps and sites:
+        lines = dict.fromkeys(sites[i].description(c.side) for i, c in countdowns.items())
+        heading = f"{layer.symbol.name} is top, except among the steps that are added"
+        layer.module.items.append(Remark("\n".join([heading, *lines])))
+    layer.findings.stuttering_ids[layer.symbol] = {targets[index].name for index in countdowns}
+    new = layer.declare(layer.symbol)
     top = _instantiate(layer)
     new = layer.start(new, start=top)
     in_place: list[Subaction] = []
@@ -77,7 +83,12 @@ def add_stuttering(layer: Layer) -> Spec:
         elif added:
             outside[countdown.side].append(added)
         in_place.append(step)
-    return layer.finish(new, in_place + outside["before"] + outside["after"])
+
+    def fairness(next_state: Node) -> Node:
+        return layer.fill("fair", vars=new.subscript, Next=next_state)
+
+    subactions = in_place + outside["before"] + outside["after"]
+    return layer.finish(new, subactions, fairness if layer.plan.settings.gives("fair") else None)
 
 
 def _require(layer: Layer, countdowns: list[tuple[Target, _Countdown]]) -> None:
@@ -128,7 +139,7 @@ def _added_step(
     for stop in reversed(at.stops[1:]):
         if stop.definition:
             specs.name_after(added.core, stop.names)
-    return added
+    return added._replace(added_by=layer.symbol)
 
 
 def _after(
@@ -179,7 +190,7 @@ def _before(layer: Layer, target: Target, c: _Countdown, site: Site) -> tuple[Su
 
 
 def _forever(layer: Layer, targets: list[Target]) -> Spec:
-    new = layer.start(layer.declare(), start=build.FALSE)
+    new = layer.start(layer.declare(layer.symbol), start=build.FALSE)
     steps = [_own_step(layer, t, layer.fill("keep", A=t.sub.action)) for t in targets]
     idle = Subaction(targets[0].sub.path[:1], layer.fill("forever", vars=layer.spec.variables))
     idle = idle.deeper(idle.core, Stop("Stutter", idle, stage=layer.stage))

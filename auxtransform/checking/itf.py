@@ -1,0 +1,69 @@
+"""Counterexamples in Apalache's Informal Trace Format, which other tools read."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from auxtransform.checking.results import Step
+from auxtransform.diagnostics import InputError, Place
+from auxtransform.emit import files
+from auxtransform.syntax.source import shown
+from auxtransform.tlc import values
+from auxtransform.tlc.values import Function, UnreadableError, Value
+
+_SOURCE = "auxtransform"
+
+
+def check_replaceable(path: Path, *, force: bool) -> None:
+    """Asked before the check, so that no counterexample is found and then lost."""
+    text = files.text_on_disk(path)
+    if path.is_dir() or path.suffix in (".tla", ".cfg", ".toml"):
+        remedy = "Name a file such as trace.itf.json."
+        raise InputError(f"{path.name} is not a name for a trace", Place(shown(path)), remedy)
+    if text is not None and not force and f'"source": "{_SOURCE}"' not in text[:200]:
+        remedy = "Replace it with --force, or name another file."
+        raise InputError(f"{path.name} was not written by auxtransform", Place(shown(path)), remedy)
+
+
+def write(path: Path, trace: Sequence[Step], what: str, loop: int | None = None) -> None:
+    states = [
+        {"#meta": _meta(index, step), **_state(step.state)} for index, step in enumerate(trace)
+    ]
+    document: dict[str, Any] = {
+        "#meta": {"format": "ITF", "source": _SOURCE, "description": what},
+        "vars": list(trace[0].state),
+        "states": states,
+    }
+    document |= {} if loop is None else {"loop": loop}
+    files.replace_all(path.parent, {path: json.dumps(document, indent=1) + "\n"})
+
+
+def _meta(index: int, step: Step) -> dict[str, Any]:
+    abstract = {"abstract": _state(step.abstract)} if step.abstract else {}
+    return {"index": index, "action": step.action, **abstract}
+
+
+def _state(state: Mapping[str, str]) -> dict[str, Any]:
+    found = {}
+    for name, text in state.items():
+        try:
+            found[name] = _encoded(values.parse(text))
+        except UnreadableError:
+            found[name] = {"#unserializable": text}
+    return found
+
+
+def _encoded(value: Value) -> Any:
+    if isinstance(value, int):
+        return {"#bigint": str(value)}
+    if isinstance(value, frozenset):
+        return {"#set": [_encoded(member) for member in values.in_order(value)]}
+    if not isinstance(value, Function):
+        plain = values.unquoted(value) if value[0] == '"' else value
+        return {"TRUE": True, "FALSE": False}.get(value, plain)
+    if (items := value.items) is not None:
+        return [_encoded(item) for item in items]
+    if value.is_record:
+        return {_encoded(key): _encoded(item) for key, item in value.entries.items()}
+    return {"#map": [[_encoded(key), _encoded(item)] for key, item in value.entries.items()]}

@@ -1,0 +1,103 @@
+"""Shows a behaviour: as a table if its states are small, or else by what each step changes."""
+
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from auxtransform.checking.changes import changes, summary
+from auxtransform.checking.results import Miss, Step
+from auxtransform.cli.screen import fold, show_folded
+from auxtransform.tlc.values import canonical
+
+_WIDEST_CELL = 32
+_SIDE_BY_SIDE = 110  # the narrowest screen with room for the abstract changes beside the others
+_MOST_MISSES = 8
+_CHANGED, _ABSTRACT = "bold yellow", "cyan"
+
+
+def as_json(trace: Sequence[Step]) -> list[dict[str, Any]]:
+    return [
+        {"action": step.action, "state": step.state, "changed": step.changed}
+        | ({"abstract": dict(step.abstract)} if step.abstract else {})
+        for step in trace
+    ]
+
+
+def show(screen: Console, trace: Sequence[Step], first: int = 0) -> None:
+    """The states before the index `first` have been shown already."""
+    screen.print()
+    for line in _table(trace, screen.width, first) or _changes(trace, screen.width, first):
+        line.rstrip()
+        screen.print(line, soft_wrap=True)
+    screen.print()
+
+
+def _table(trace: Sequence[Step], width: int, first: int) -> list[Text]:
+    """A column for each variable. Empty if they do not fit."""
+
+    def column(name: str, states: Sequence[Mapping[str, str]], style: str = "") -> list[Text]:
+        cells, before = [Text(f"  {name}", f"bold {style}")], states[0].get(name, "")
+        for text in (state.get(name, "") for state in states):
+            is_changed = bool(text) and canonical(text) != canonical(before)
+            cells.append(Text(f"* {text}", _CHANGED) if is_changed else Text(f"  {text}", style))
+            before = text
+        return cells
+
+    numbers = [Text(f"{number:>3}") for number in ("#", *range(1, len(trace) + 1))]
+    columns = [numbers, [Text("Step", "bold"), *(Text(step.action) for step in trace)]]
+    columns += [column(name, [step.state for step in trace]) for name in trace[0].state]
+    if trace[0].abstract:
+        columns.append(
+            [Text("| abstract:", f"bold {_ABSTRACT}"), *[Text("|", _ABSTRACT)] * len(trace)]
+        )
+        columns += [column(n, [s.abstract for s in trace], _ABSTRACT) for n in trace[0].abstract]
+    widths = [max(map(len, cells)) for cells in columns]
+    if max(widths[2:], default=0) > _WIDEST_CELL or sum(widths) + 2 * len(widths) > width:
+        return []
+    rows = [
+        Text("  ").join(cell + " " * (w - len(cell)) for cell, w in zip(row, widths, strict=True))
+        for row in zip(*columns, strict=True)
+    ]
+    return [rows[0], *rows[first + 1 :], Text("     * changed in this step", "dim")]
+
+
+def _changes(trace: Sequence[Step], width: int, first: int) -> list[Text]:
+    lines, margin = [], " " * 7
+    is_beside = bool(trace[0].abstract) and width >= _SIDE_BY_SIDE
+    room = (width - 10) // 2 if is_beside else width - 8
+    for index, step in list(enumerate(trace))[first:]:
+        before = trace[index - 1] if index else None
+        own = changes(before.state, step.state) if before else summary(step.state)
+        theirs = changes(before.abstract, step.abstract) if before else summary(step.abstract)
+        left = [part for line in own for part in fold(line, room, 4)]
+        right = [part for line in theirs for part in fold(line, room - 2, 4)]
+        lines.append(Text.assemble(f"{index + 1:>3}  ", (step.action, "bold")))
+        if is_beside:
+            for ours, abstract in zip_longest(left, right, fillvalue=""):
+                beside = (f"| {abstract}" if abstract else "", _ABSTRACT)
+                lines.append(Text.assemble(f"{margin}{ours:{room}} ", beside))
+        else:
+            lines += [Text(margin + line) for line in left]
+            lines += [Text(f"{margin}| {line}", _ABSTRACT) for line in right]
+    legend = "after the first state, only what changed" + "; | marks the abstract spec" * bool(
+        trace[0].abstract
+    )
+    return [*lines, *(Text(f"     {line}", "dim") for line in fold(legend, width - 5))]
+
+
+def show_misses(screen: Console, heading: str, why: Sequence[Miss]) -> None:
+    show_folded(screen, heading)
+    for miss in why[:_MOST_MISSES]:
+        call = miss.action + (f"({', '.join(miss.arguments)})" if miss.arguments else "")
+        show_folded(screen, call, 2, "bold")
+        screen.print(
+            Text(f"    {miss.file}:{miss.line}:{miss.column}: {miss.conjunct}"), soft_wrap=True
+        )
+        if miss.within:
+            screen.print(Text(f"      in {miss.within}"), soft_wrap=True)
+    if len(why) > _MOST_MISSES:
+        show_folded(screen, f"and {len(why) - _MOST_MISSES} more, which --format json lists", 2)
+    screen.print()

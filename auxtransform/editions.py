@@ -1,0 +1,24 @@
+"""The formats of generated files, by what each writes differently.
+
+`--verify` accepts the unedited files of an earlier format by writing that format again. So a change
+that only improves the text needs a field here. A correction of a wrong result must not have one.
+"""
+
+from typing import NamedTuple
+
+
+class Edition(NamedTuple):
+    format: int
+    merges_helpers: bool = True  # a helper that is part of a step is no subaction
+    hides_copies: bool = True  # copies of LET and LOCAL definitions are LOCAL
+    spells_out_unchanged: bool = True  # UNCHANGED I!vars becomes the variables themselves
+    lists_added_steps: bool = True  # a comment gives each id and ctxt
+    keeps_type_lines: bool = True
+    keeps_word_order: bool = True  # see model/word_order.py
+    extends_alias: bool = True
+    drops_idle_view: bool = True  # a VIEW that has to show everything is left out
+    records_all_libraries: bool = True
+
+
+CURRENT = Edition(format=2)
+EDITIONS = {1: Edition(1, *[False] * (len(Edition._fields) - 1)), 2: CURRENT}

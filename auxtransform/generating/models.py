@@ -1,0 +1,219 @@
+"""The TLC models of a result: the user's, carried over, and one for each set of conditions."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from auxtransform.diagnostics import Diagnostic
+from auxtransform.emit.manifest import ModelEntry
+from auxtransform.model import reductions
+from auxtransform.model.constants import Assigner
+from auxtransform.model.influence import whole_variables
+from auxtransform.model.reductions import Novelty
+from auxtransform.model.resolved import CHECKS, CONSTRAINTS, FORMULA, Model
+from auxtransform.model.subject import Subject
+from auxtransform.plan.contents import Plan
+from auxtransform.rewrite.conditions import ConditionsModel
+from auxtransform.rewrite.pipeline import Transformed
+from auxtransform.semantics.extension import Extension, State
+from auxtransform.semantics.symbols import Constant, Definition, Standard, Variable
+from auxtransform.syntax import build
+from auxtransform.syntax.tree import Node
+
+_KEYWORD_FOR = {"state": "INVARIANT", "step": "PROPERTY"}
+
+
+class Derived(NamedTuple):
+    entry: ModelEntry
+    module: Extension
+    model: Model
+    diagnostics: list[Diagnostic]
+    trusts: Sequence[str]  # the reductions that stay only because the user asked for that
+
+
+class Deriver:
+    def __init__(self, subject: Subject, plan: Plan, transformed: Transformed) -> None:
+        self._subject, self._plan, self._done = subject, plan, transformed
+        self._kinds = transformed.kinds
+        plans = {variable.name.text: variable for variable in plan.variables}
+        self._unviewed = {
+            variable: plans[variable.name].settings.places["view"]
+            for variable in transformed.added
+            if variable.name in plans and plans[variable.name].settings.values.get("view") is False
+        }
+
+    def main(self) -> Derived:
+        done = self._done
+        entry = ModelEntry("main", f"MC{done.module.name}")
+        module, model = self._begin(entry, done.module.name, FORMULA)
+        spec = done.result.whole
+        if done.assumptions:
+            spec = module.named("MCSpec", build.junction("and", [spec, *done.assumptions]))
+        model.add("SPECIFICATION", spec)
+        # Without these assumptions the spec may have no behaviours, and would pass any check.
+        for conditions in done.conditions:
+            self._assume_constant_conditions(module, conditions)
+        checks = {keyword: [d() for d in named] for keyword, named in done.checks.items()}
+        checks["INVARIANT"] += [self._generated(name) for name in done.main_conditions]
+        if done.refinement:
+            checks["PROPERTY"].append(module.named("Refines", done.refinement.formula))
+        own = {formula.symbol for formula in model.formulas(*CHECKS, *CONSTRAINTS)}
+        for keyword, calls in checks.items():
+            for call in calls:
+                model.add(keyword, call)
+        new = [call for calls in checks.values() for call in calls if call.symbol not in own]
+        new += done.assumptions
+        notes = self._deadlock(model)
+        self._extend_alias(module, model)
+        live = [call for call in checks["PROPERTY"] if call in new]
+        notes += filter(None, [reductions.liveness_under_constraint(model, live)])
+        novelty = Novelty(done.result.next, checks=new)
+        evaluated = [node for _, node in done.findings.user_expressions] + new
+        return self._end(Derived(entry, module, model, notes, ()), done.added, novelty, evaluated)
+
+    def conditions(self, given: ConditionsModel) -> Derived:
+        done = self._done
+        entry = ModelEntry("conditions", f"MC{given.name}", given.cut, given.before)
+        without = (*FORMULA, *CHECKS, "CHECK_DEADLOCK")
+        module, model = self._begin(entry, given.cut or done.module.name, without)
+        model.add("SPECIFICATION", given.spec)
+        self._assume_constant_conditions(module, given)
+        for name, condition in given.conditions.items():
+            if condition.form in _KEYWORD_FOR:
+                model.add(_KEYWORD_FOR[condition.form], self._generated(name))
+        constraints = [*given.constraints]
+        constraints += [d() for d in done.checks["CONSTRAINT"] if d.name not in done.module.names]
+        for call in constraints:
+            model.add("CONSTRAINT", call)
+        model.ignore_deadlock()
+        novelty = Novelty(given.next, constraints, model.formulas(*_KEYWORD_FOR.values()))
+        evaluated = [*(self._generated(name) for name in given.conditions), *constraints]
+        return self._end(Derived(entry, module, model, [], ()), given.declared, novelty, evaluated)
+
+    def _generated(self, name: str) -> Node:
+        definition = self._done.module.names[name]
+        assert isinstance(definition, Definition)
+        return definition()
+
+    def _assume_constant_conditions(self, module: Extension, given: ConditionsModel) -> None:
+        for name, condition in given.conditions.items():
+            if condition.form == "constant":
+                module.items.append(State("ASSUME", self._generated(name)))
+
+    def _begin(
+        self, entry: ModelEntry, extended: str, without: Sequence[str]
+    ) -> tuple[Extension, Model]:
+        subject = self._subject
+        extends = [extended, *([] if subject.root is subject.base else [subject.root.name])]
+        names = subject.root_scope.exported | self._done.module.exported
+        module = Extension(entry.name, subject.scopes, extends, names, self._done.module.names)
+        return module, subject.model.derived(module.names, without)
+
+    def _end(
+        self, draft: Derived, declared: Sequence[Variable], novelty: Novelty, evaluated: list[Node]
+    ) -> Derived:
+        subject, plan, done = self._subject, self._plan, self._done
+        entry, module, model, notes, _ = draft
+        is_main, spec = entry.purpose == "main", model.formulas("SPECIFICATION")
+        view_position = len(module.items)
+        if any(self._kinds[variable] == "stuttering" for variable in declared):
+            notes += self._let_added_steps_pass(module, model)
+        if subject.model_path is None or plan.constants or plan.definitions or plan.extends:
+            evaluated = [*spec, *evaluated]
+        abstract = done.refinement.instance if done.refinement else None
+        assigner = Assigner(subject, module, model, evaluated, abstract, done.module.name)
+        for name, value in plan.constants:
+            assigner.give(name, value, is_main=is_main)
+        assigner.complete(done.result.initial if is_main else spec[0])
+        notes += assigner.diagnostics + (assigner.guesses() if is_main else [])
+
+        is_altered = any(not isinstance(s, Constant) or s.arity for s in assigner.given)
+        is_altered |= not subject.has_models_formula
+        is_altered |= any(v.rule.kind == "prophecy" and v.on for v in plan.variables) and is_main
+        expressions = [node for _, node in done.findings.user_expressions]
+        expressions += [build.call(symbol) for symbol in assigner.given]
+        novelty = novelty._replace(alters_steps=is_altered, expressions=expressions)
+        later = module.items[view_position:]
+        del module.items[view_position:]
+        doubts = self._reduce(module, model, declared, novelty)
+        module.items += later
+        notes += self._unviewed_but_read(novelty) if is_main else []
+        if plan.trusts_reductions:
+            return draft._replace(trusts=list(doubts))
+        return draft._replace(diagnostics=[*notes, *doubts.values()])
+
+    def _reduce(
+        self, module: Extension, model: Model, declared: Sequence[Variable], novelty: Novelty
+    ) -> dict[str, Diagnostic]:
+        """Fits SYMMETRY and VIEW to the new spec. Returns the doubts about each."""
+        doubts, view, is_trusted = {}, model.formula("VIEW"), self._plan.trusts_reductions
+        if doubt := reductions.doubt_about_symmetry(model, novelty):
+            doubts["SYMMETRY"] = doubt
+            model.put("SYMMETRY", *model.formulas("SYMMETRY") if is_trusted else ())
+        if missing := reductions.hidden_but_needed(model, novelty, self._done.added):
+            assert view
+            hides_any = set(self._subject.variables) - whole_variables(model, view) - set(missing)
+            is_kept = bool(hides_any) or not self._plan.edition.drops_idle_view
+            doubts["VIEW"] = reductions.doubt_about_view(model, missing, is_kept=is_kept)
+            if is_trusted or not is_kept:
+                view, missing = view if is_trusted else None, []
+        shown = [*missing, *(v for v in declared if v not in self._unviewed)]
+        if (view and shown) or (not view and len(shown) < len(declared)):
+            parts = [view or self._original_variables(), *map(build.call, shown)]
+            view = module.named("MCView", build.tuple_(parts))
+        if view or model.formula("VIEW"):
+            model.put("VIEW", *filter(None, [view]))
+        return doubts
+
+    def _unviewed_but_read(self, novelty: Novelty) -> list[Diagnostic]:
+        done, found = self._done, []
+        for variable, place in self._unviewed.items():
+            stage, is_history = done.added.index(variable), self._kinds[variable] == "history"
+            others = [node for at, node in done.findings.user_expressions if at != stage]
+            if not is_history or variable in self._subject.model.reads([*others, *novelty.checks]):
+                reader = "a check or another variable" if is_history else "the next-state relation"
+                message = f"{variable.name} is left out of the VIEW, but {reader} reads it"
+                remedy = "TLC may miss violations. Remove view = false."
+                found.append(Diagnostic("warning", message, place, remedy))
+        return found
+
+    def _original_variables(self) -> Node:
+        original = self._done.original
+        listed = build.tuple_([build.call(variable) for variable in self._subject.variables])
+        return original.variables if original.subscript_has_all else listed
+
+    def _extend_alias(self, module: Extension, model: Model) -> None:
+        alias, added = model.formula("ALIAS"), self._done.added
+        if alias and alias.symbol and added and self._plan.edition.extends_alias:
+            merge = module.scopes.standard("TLC").exported["@@"]
+            assert isinstance(merge, Standard)
+            fields = build.record({variable.name: build.call(variable) for variable in added})
+            model.put("ALIAS", module.named("MCAlias", build.operator(merge, alias, fields)))
+
+    def _deadlock(self, model: Model) -> list[Diagnostic]:
+        is_checked = model.checks_deadlock and self._subject.model_path
+        has_prophecy = "prophecy" in self._kinds.values()
+        if has_prophecy or not is_checked:
+            model.ignore_deadlock()
+        if has_prophecy and is_checked:
+            note = "the model no longer checks for deadlock, since a wrong prediction is one"
+        elif is_checked and any(v.settings.gives("forever") for v in self._plan.variables):
+            note = "TLC will find no deadlock, since an added step is always possible"
+        else:
+            return []
+        return [Diagnostic("note", note)]
+
+    def _let_added_steps_pass(self, module: Extension, model: Model) -> list[Diagnostic]:
+        unchanged = build.prefix("UNCHANGED", self._original_variables())
+
+        def lenient(limit: Node) -> Node:
+            either = build.junction("or", [unchanged, limit])
+            return module.named(f"{limit.text}OrStutter", either) if limit.symbol else limit
+
+        if limits := model.formulas("ACTION_CONSTRAINT"):
+            model.put("ACTION_CONSTRAINT", *map(lenient, limits))
+        used = model.reach(model.formulas(*CONSTRAINTS))
+        message = "a constraint uses TLCGet, for which the added steps count too"
+        remedy = "If it bounds the depth, raise the bound, or TLC will see fewer behaviours."
+        return [
+            Diagnostic("warning", message, n.place, remedy) for n in used if n.text == "TLCGet"
+        ][:1]

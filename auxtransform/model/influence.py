@@ -1,0 +1,93 @@
+"""Which variables can affect a verdict. A VIEW that shows all of them whole hides nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from auxtransform.model.resolved import Model
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import arms_of, tests_of
+from auxtransform.semantics.symbols import Definition, Variable
+from auxtransform.syntax.tree import Node
+
+_Variables = frozenset[Variable]
+
+
+class Influence:
+    """A variable is harmless if it is read only to compute the next values of harmless ones."""
+
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._matter: set[Variable] = set()
+        self._sources: dict[Variable, set[Variable]] = defaultdict(set)
+        self._assigns: dict[Definition, _Variables] = {}
+
+    def closure(self) -> set[Variable]:
+        found = list(self._matter)
+        for variable in found:
+            found += self._sources[variable].difference(found)
+        return set(found)
+
+    def read(self, nodes: Iterable[Node]) -> None:
+        self._matter |= self._model.reads(nodes)
+
+    def generate(self, node: Node) -> _Variables:
+        """Follows a formula from which TLC generates steps. Returns the variables that it sets."""
+        node = node.bare()
+        node = node if node.children else self._model.meaning(node)
+        kind, parts, symbol = node.kind, node.children, node.symbol
+        if kind == "box" or node.is_operator("[]") or node.is_operator("ENABLED"):
+            self.generate(parts[0])
+            return frozenset()
+        if node.is_operator("=>") and level(parts[0]) == Level.ACTION:  # a side condition
+            self.generate(parts[0])
+            self.read(parts[1:])
+            return frozenset()
+        if kind == "and":
+            return self._conjunction(parts)
+        if kind in ("or", "if", "case", "exists", "forall", "let"):
+            self.read(tests_of(node))
+            return frozenset().union(*[self.generate(parts[arm]) for arm in arms_of(node)])
+        if node.is_operator("UNCHANGED"):
+            kept = whole_variables(self._model, parts[0])
+            if kept == self._model.reads(parts):
+                return frozenset(kept)
+        if variable := _assigned(node):
+            self._sources[variable] |= self._model.reads(parts[1:])
+            return frozenset([variable])
+        is_action = level(node) >= Level.ACTION and not self._model.replacement(symbol)
+        if isinstance(symbol, Definition) and is_action:
+            self.read(parts)
+            if symbol not in self._assigns:
+                self._assigns[symbol] = frozenset(self._model.variables)  # inside a recursion
+                self._assigns[symbol] = self.generate(symbol.body)
+            return self._assigns[symbol]
+        self.read([node])
+        return frozenset()
+
+    def _conjunction(self, parts: Iterable[Node]) -> _Variables:
+        assigned: _Variables = frozenset()
+        for part in parts:
+            own = self.generate(part)
+            self._matter |= assigned & own  # the second equation is a test
+            assigned |= own
+        return assigned
+
+
+def _assigned(node: Node) -> Variable | None:
+    if not (node.is_operator("=") and node.children[0].bare().is_operator("'")):
+        return None
+    symbol = node.children[0].bare().children[0].bare().symbol
+    return symbol if isinstance(symbol, Variable) else None
+
+
+def whole_variables(model: Model, node: Node) -> set[Variable]:
+    """The variables that stand by themselves in an expression made of tuples and records."""
+    node = model.meaning(node.bare()).bare()
+    symbol = node.symbol
+    if isinstance(symbol, Variable):
+        return {symbol}
+    if isinstance(symbol, Definition) and not symbol.arity and not model.replacement(symbol):
+        return whole_variables(model, symbol.body) if not symbol.is_recursive else set()
+    is_record = node.kind == "record" and "|->" in node.glue[0]
+    parts = node.children if node.kind == "tuple" or is_record else ()
+    return {variable for part in parts for variable in whole_variables(model, part)}

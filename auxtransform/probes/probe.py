@@ -1,0 +1,199 @@
+"""One throwaway module: what it defines, the states that it is given, and what it prints."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, lru_cache
+
+from auxtransform.diagnostics import NoVerdictError
+from auxtransform.emit.layout import Layout
+from auxtransform.model import word_order
+from auxtransform.model.resolved import Model
+from auxtransform.model.word_order import Reading
+from auxtransform.probes.workbench import Workbench
+from auxtransform.semantics import namesakes
+from auxtransform.semantics.extension import Declare, Extension, Instantiate, Need, macro
+from auxtransform.semantics.resolve import Entry
+from auxtransform.semantics.symbols import Constant, Variable
+from auxtransform.syntax import build
+from auxtransform.syntax.config import Assignment
+from auxtransform.syntax.expressions import parse_expression
+from auxtransform.syntax.source import Source
+from auxtransform.syntax.tree import Node
+from auxtransform.tlc import values
+from auxtransform.tlc.runner import Job, Run
+from auxtransform.tlc.values import Value
+
+_STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
+State = Mapping[str, Value]
+
+
+class Ground:
+    """A model for probes to build on. All of them read its words in one order, as it does."""
+
+    def __init__(
+        self,
+        bench: Workbench,
+        model: Model,
+        module: str,
+        names: Mapping[str, Entry],
+        words: list[str],
+    ) -> None:
+        self.bench, self.model, self.module, self.names, self.words = (
+            bench,
+            model,
+            module,
+            names,
+            words,
+        )
+        self.variables = [entry for entry in names.values() if isinstance(entry, Variable)]
+
+    @staticmethod
+    def of(bench: Workbench, model: Model, *others: str) -> "Ground":
+        """`others` are modules that a probe will instantiate."""
+        reading, words = Reading(bench.workspace), dict[str, None]()
+        significant = {w for root in (model.root.name, *others) for w in reading.significant(root)}
+        for root in (model.root.name, *others):
+            words |= {w: None for w in reading.order(root, model.assignments) if w in significant}
+        return Ground(bench, model, model.root.name, model.scope.exported, list(words))
+
+
+class Probe:
+    """Its model has the ground's constants, and of the rest only what `keeps` names."""
+
+    def __init__(self, ground: Ground, purpose: str, keeps: Sequence[str] = ()) -> None:
+        self.ground, self._bench, scopes = ground, ground.bench, ground.model.scopes
+        name = self._bench.new_name(purpose)
+        self.module = Extension(name, scopes, [ground.module], ground.names, {})
+        self.model = ground.model.derived(
+            self.module.names, set(ground.model.keywords) - set(keeps)
+        )
+        self.model.ignore_deadlock()
+        self._standard = {**scopes.standard("Naturals").exported, **scopes.standard("TLC").exported}
+
+    def variable(self, wanted: str, otherwise: str | None = None) -> Node:
+        name = self.module.hidden_name(wanted, otherwise)
+        self.module.names[name] = symbol = Variable(name, 0, self.module.name)
+        self.module.items.append(Declare(symbol))
+        return build.call(symbol)
+
+    def tla(self, template: str, **parts: Node) -> Node:
+        resolver = self.module.scopes.top.resolver(self._standard)
+        return resolver.knowing({n: macro(p) for n, p in parts.items()}).expression(
+            _parsed(template)
+        )
+
+    def say(self, *parts: Node | int) -> Node:
+        """TRUE, and has TLC print the values on one line, for `heard`."""
+        nodes = [build.literal(str(part)) if isinstance(part, int) else part for part in parts]
+        texts = [build.string("auxtransform"), *(self.tla("ToString(v)", v=n) for n in nodes)]
+        return self.tla("PrintT(ToString(row))", row=build.tuple_(texts))
+
+    def table(self, rows: Sequence[Sequence[Value]]) -> tuple[Node, Node]:
+        """The rows of positions, and the sequence of the values at those positions.
+
+        They go into a module of their own, where no name of the user's can get in their way.
+        """
+        atoms, positions = dict[str, str](), dict[Value, int]()
+        lines = [
+            "<<" + ",".join(str(positions.setdefault(v, len(positions) + 1)) for v in row) + ">>"
+            for row in rows
+        ]
+        texts = [
+            values.render(v, lambda a: atoms.setdefault(a, f"atom{len(atoms)}")) for v in positions
+        ]
+        name = self._bench.new_name("Values")
+        head = [f"---- MODULE {name} ----", "EXTENDS Integers, TLC"]
+        head += [f"CONSTANTS {', '.join(atoms.values())}"] if atoms else []
+        body = [
+            "AuxRows == <<",
+            ",\n".join(lines),
+            ">>",
+            "AuxValues == <<",
+            ",\n".join(texts),
+            ">>",
+        ]
+        self._bench.write(name, "\n".join([*head, *body, "====\n"]))
+        instance = self.instantiate(name, {n: self._model_value(a) for a, n in atoms.items()})
+        define = self.module.named  # TLC evaluates a definition of the root module only once
+        return (
+            define("AuxRows", build.literal(f"{instance}!AuxRows")),
+            define("AuxValues", build.literal(f"{instance}!AuxValues")),
+        )
+
+    def instantiate(self, module: str, substitutions: dict[str, Node]) -> str:
+        """Names an instance of a module that is only on the workbench."""
+        name = self.module.fresh(module)
+        item = Instantiate(name, (), module, substitutions, (name,))
+        self.module.items.append(item)
+        self.module.floating.append(item)
+        return name
+
+    def _model_value(self, atom: str) -> Node:
+        constant = self._constant("AuxAtom")
+        self.model.assign(Assignment(constant.name, "=", atom))
+        return build.call(constant)
+
+    def _constant(self, wanted: str) -> Constant:
+        name = self.module.fresh(wanted)
+        self.module.names[name] = constant = Constant(name, 0, self.module.name)
+        self.module.items.append(Declare(constant))
+        return constant
+
+    def keep(self, *formulas: Node) -> None:
+        self.module.items.append(Need(formulas))
+
+    def as_ground(self) -> Ground:
+        """Writes the module, for other probes to extend."""
+        self._bench.write(self.module.name, Layout(self.module).text(""))
+        names, ground = self.module.exported, self.ground
+        return Ground(self._bench, self.model, self.module.name, names, ground.words)
+
+    def job(self, **formulas: Node) -> Job:
+        """The formulas go by the keywords of a cfg."""
+        for keyword, formula in formulas.items():
+            self.model.add(keyword, self.module.named(f"Aux{keyword.title()}", formula))
+        self._refuse_namesakes()
+        if words := self.ground.words:
+            self.model.assign(word_order.listing(self._constant("AuxWords").name, words))
+        self.as_ground()
+        return self._bench.job(self.module.name, self.model)
+
+    def _refuse_namesakes(self) -> None:
+        variables = [n for n, entry in self.module.names.items() if isinstance(entry, Variable)]
+        suspects = namesakes.may_be_mistaken(self._bench.workspace.modules.values(), variables)
+        if suspects and not self._bench.runner.tools.jar.tells_namesakes_apart:
+            roots = self.model.formulas(*self.model.keywords)
+            copied = namesakes.mistaken(roots, suspects, lambda d: not (d.spelling and d.origin))
+            for name, body in copied:
+                message = f"this TLC would mistake a definition of {name} for the variable {name}"
+                raise NoVerdictError(message, body.place, "Name a current TLC with --jar.")
+
+    def run(self, **formulas: Node) -> Run:
+        return self._bench.runner.check(self.job(**formulas), [], lambda _: None)
+
+
+def heard(run: Run) -> list[list[Value]]:
+    """What `say` printed, in order."""
+    rows = (_STRING.findall(_unescaped(line[1:-1]))[1:] for line in run.output.printed)
+    return [[_value(text) for text in row] for row in rows]
+
+
+def held_still(variables: Iterable[Node], *, primed: bool = False) -> list[Node]:
+    """For variables that a probe has no use for."""
+    return [
+        build.infix("=", build.primed(v) if primed else v, build.literal("0")) for v in variables
+    ]
+
+
+def _unescaped(text: str) -> str:
+    return "\\".join([part.replace('\\"', '"') for part in text.split("\\\\")])
+
+
+@cache
+def _parsed(template: str) -> Node:
+    return parse_expression(Source("a probe", template))
+
+
+@lru_cache(maxsize=1 << 16)
+def _value(string: str) -> Value:
+    return values.canonical(values.unquoted(string))

@@ -1,0 +1,95 @@
+"""The variables that a refinement by steps adds: the hidden ones, and counters of added steps."""
+
+from collections.abc import Collection, Sequence
+
+from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.plan import rules
+from auxtransform.plan.contents import On, RefinementPlan, VariablePlan
+from auxtransform.plan.typed_keys import Settings
+from auxtransform.rewrite.plan_definitions import as_name
+from auxtransform.rewrite.user_expressions import parsed
+from auxtransform.semantics.extension import Extension
+from auxtransform.semantics.levels import facts
+from auxtransform.semantics.symbols import Variable
+from auxtransform.syntax import build
+from auxtransform.syntax.printer import printed
+from auxtransform.syntax.source import Source
+from auxtransform.syntax.tree import Node
+
+
+def declare(module: Extension, plan: RefinementPlan) -> dict[str, Variable]:
+    """A new variable for each abstract one that is hidden."""
+    declared = module.scopes.top.scope_named(as_name(plan.module)).declared
+    variables = [name for name, declaration in declared.items() if declaration.is_variable]
+    mapped = {name.text for name, _ in plan.mapping}
+    for name in plan.hidden:
+        if name.text not in variables:
+            remedy = did_you_mean(name.text, variables) + f"It has {', '.join(variables)}."
+            raise InputError(
+                f"{plan.module.text} has no variable {name.text}", name.place(), remedy
+            )
+        if name.text in mapped:
+            raise InputError(f"{name.text} is both mapped and hidden", name.place(), "Remove one.")
+    asked = {name.text for name in plan.hidden}
+    hidden = [n for n in variables if n in asked or not (n in mapped or n in module.names)]
+    return {name: _new(module, module.hidden_name(name)) for name in hidden}
+
+
+def _new(module: Extension, name: str) -> Variable:
+    module.names[name] = variable = Variable(name, 0, module.name)
+    return variable
+
+
+def counters(
+    module: Extension, plan: RefinementPlan, changes: str
+) -> tuple[dict[str, Variable], list[VariablePlan]]:
+    """A stuttering variable for `before`, and one for `after`, if any action has them."""
+    assert plan.steps
+    variables, plans = {}, []
+    for side in ("before", "after"):
+        if any(on.settings.lists.get(side) for on in plan.steps.on):
+            variables[side] = _new(module, module.hidden_name("s", f"s{side.title()}"))
+            ons = tuple(_counting(on, side, changes) for on in plan.steps.on)
+            place = plan.module.place()
+            fair = Settings({}, {"fair": True}, {"fair": place}, {})
+            name = Source(place.file, variables[side].name, place)
+            plans.append(VariablePlan(rules.load("stuttering"), name, fair, ons))
+    return variables, plans
+
+
+def _counting(on: On, side: str, changes: str) -> On:
+    """Even an action without such steps is listed, so that the same selector wins for it."""
+    count, when = len(on.settings.lists.get(side, ())), on.settings.texts.get("when")
+    text = Source(on.selector.place.file, str(count), on.selector.place)
+    tests = [Node("name", changes, (), ("",))] * (side == "after") + (
+        [parsed(when)] if when else []
+    )
+    if count and tests:
+        steps = build.if_(build.junction("and", tests), *map(build.literal, (str(count), "0")))
+        text = Source(text.name, printed(steps), when.inside if when else text.inside)
+    return On(on.selector, Settings({side: text}, {}, {side: text.place()}, {}))
+
+
+def in_turn(actions: Sequence[Node], counter: Variable, side: str) -> list[tuple[Node, Node]]:
+    """Each action, with the test for the added step that performs it."""
+    if len(actions) == 1:
+        return [(build.TRUE, actions[0])]
+    # A step before the action leaves the number still to come, and one after it finds that plus 1.
+    record = build.primed(build.call(counter)) if side == "before" else build.call(counter)
+    counts = range(len(actions) - (side == "before"), -1, -1)
+    tests = [build.infix("=", build.field(record, "val"), build.literal(str(n))) for n in counts]
+    return list(zip(tests, actions, strict=False))
+
+
+def narrowed(initial: Node, extra: Node | None, hidden: Collection[Variable]) -> Node:
+    """Equations come first, so that TLC need not list what the abstract predicate allows."""
+    if extra is None:
+        return initial
+    parts = extra.bare().children if extra.bare().kind == "and" else [extra]
+
+    def gives_value(part: Node) -> bool:
+        left, *right = part.bare().children if part.bare().is_operator("=") else [build.TRUE]
+        return left.symbol in hidden and facts(right[0]).variables.isdisjoint(hidden)
+
+    first = [part for part in parts if gives_value(part)]
+    return build.bullets("and", [*first, initial, *(part for part in parts if part not in first)])

@@ -1,0 +1,85 @@
+"""Finds the formula of a module that is to be refined."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.semantics import formula, terms
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.resolve import Entry
+from auxtransform.semantics.symbols import Definition, Substitution
+from auxtransform.syntax import build
+from auxtransform.syntax.source import Source
+from auxtransform.syntax.tree import Node
+
+
+class AbstractSpec(NamedTuple):
+    name: str
+    whole: Node | None
+    parts: Sequence[Node] = ()  # Init and Next, if the module has nothing else
+
+    def split(self, variables: Sequence[Node]) -> formula.Formula:
+        """Only the initial predicate and the steps may be written out."""
+        if self.whole is None:
+            init, step = self.parts
+            return formula.Formula("Spec", None, (init,), step, build.tuple_(variables), ())
+        definition = terms.called(self.whole)
+        assert definition
+        return formula.split(definition, safety=True, call=self.whole)
+
+
+def find(names: Mapping[str, Entry], module: Source, spec: Source | None) -> AbstractSpec:
+    def formula_named(name: str) -> Node | None:
+        found = names.get(name)
+        return found() if isinstance(found, Definition) and not found.arity else None
+
+    wanted, place = spec.text if spec else "Spec", (spec or module).place()
+    whole, init, step = map(formula_named, (wanted, "Init", "Next"))
+    if whole is None and spec is None and init and step:
+        return AbstractSpec("Init and Next", None, (init, step))
+    if whole is None:
+        raise InputError(
+            f"{module.text} defines no formula {wanted}",
+            place,
+            did_you_mean(wanted, names) + f"Name it as {module.text}!Name, or with the key spec.",
+        )
+    if level(whole) != Level.TEMPORAL:
+        raise InputError(
+            f"{wanted} of {module.text} is not a temporal formula",
+            place,
+            "Name a specification, or a property such as one that begins with [].",
+        )
+    return AbstractSpec(wanted, whole)
+
+
+class Claim(NamedTuple):
+    """A property which says that a spec implements an instance of another."""
+
+    parts: formula.Formula
+    instance: Substitution
+    whole: Definition | None  # as the instance defines it, unless it is put together from parts
+
+
+def claim_in(property_: Node) -> Claim | None:
+    definition = terms.called(property_)
+    while definition:
+        by = definition.replacement.by if definition.replacement else None
+        inner = by if isinstance(by, Definition) else terms.called(definition.body.bare())
+        if (_instance_of(definition) and not by) or inner is None or inner.arity:
+            break
+        definition = inner
+    if definition is None:
+        return None
+    try:
+        parts = formula.split(definition, safety=True)
+    except InputError:
+        return None
+    used = [definition, *parts.copied, *map(terms.called, (parts.next.bare(), *parts.initial))]
+    instance = next(filter(None, map(_instance_of, used)), None)
+    if instance is None or terms.free_bound(*instance.variables().values()):
+        return None
+    return Claim(parts, instance, definition if _instance_of(definition) else None)
+
+
+def _instance_of(definition: Definition | None) -> Substitution | None:
+    return definition.origin.instance if definition and definition.origin else None

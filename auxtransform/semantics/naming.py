@@ -1,0 +1,148 @@
+"""Gives each step its author's name, by joining again what splitting took too far apart."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
+from auxtransform.semantics.levels import Level, facts, level
+from auxtransform.semantics.splitting import Splitter
+from auxtransform.semantics.subactions import Branch, Stop, Subaction, tests_of
+from auxtransform.semantics.unfolding import changes_nothing
+from auxtransform.syntax.source import Source
+from auxtransform.syntax.tree import Node
+
+# Whether something needs these subactions apart, which would otherwise become that one.
+NeedsParts = Callable[[Subaction, Sequence[Subaction]], bool]
+
+
+class _Part(NamedTuple):
+    """The way from a stop to the next definition below it."""
+
+    stop: Stop | None
+    siblings: list[Node]  # the other conjuncts of the step that say something of the next state
+    fork: str | None  # the kind of the first choice anywhere below
+
+
+class Namer:
+    def __init__(
+        self,
+        splitter: Splitter,
+        whole: Sequence[Source] = (),
+        needs_parts: NeedsParts = lambda _whole, _parts: False,
+        merges_helpers: bool = True,
+    ) -> None:
+        self._splitter, self._needs_parts, self._merges_helpers = (
+            splitter,
+            needs_parts,
+            merges_helpers,
+        )
+        self._whole = {name.text: name for name in whole}
+
+    def subactions(self, unnamed: str) -> list[Subaction]:
+        split = self._splitter.split(unnamed)
+        known = {name: None for sub in split for stop in sub.stops for name in stop.names}
+        for name, text in self._whole.items():
+            if name not in known:
+                remedy = did_you_mean(name, known) + "`auxtransform actions` lists them."
+                raise InputError(f"there is no action {name} to keep whole", text.place(), remedy)
+        return list(self._joined(split, 0))
+
+    def _joined(self, subs: list[Subaction], depth: int) -> Iterator[Subaction]:
+        """The subactions share their path as far as the stop at `depth`."""
+        stop = subs[0].path[depth]
+        assert isinstance(stop, Stop)
+        below = [(sub, _next_stop(sub, depth)) for sub in subs]
+        if all(index is None for _, index in below):
+            yield from subs
+            return
+        whole = Subaction(subs[0].path[: depth + 1], stop.call, stop.trailing)
+        if not stop.definition:
+            whole = self._splitter.past_quantifiers(whole)
+        if not self._whole.keys().isdisjoint(stop.names) or (
+            self._merges_helpers
+            and self._is_one_step(subs, depth)
+            and not self._needs_parts(whole, subs)
+        ):
+            yield whole
+            return
+        for _, group in groupby(below, lambda pair: pair[0].path[pair[1] or depth]):
+            members, indices = zip(*group, strict=True)
+            yield from members if indices[0] is None else self._joined(list(members), indices[0])
+
+    def _is_one_step(self, subs: Sequence[Subaction], depth: int) -> bool:
+        """Whether the definitions below are helpers that each do a part of this stop's step."""
+        parts = [_part(sub, depth) for sub in subs]
+        named = [part.stop for part in parts if part.stop]
+        if any(part.stop and not part.siblings for part in parts):
+            return False
+        siblings = [node for part in parts for node in part.siblings]
+        active = [node for node in siblings if not changes_nothing(node)]
+        is_choice = len(subs) > 1 and parts[0].fork == "or"
+        is_at_top = not any(
+            s.definition for s in subs[0].path[1 : depth + 1] if isinstance(s, Stop)
+        )
+        if is_at_top and (not active or (depth == 0 and is_choice)):
+            return False
+        if not named or len(named) < len(parts) or self._are_shared(named):
+            return True
+        if is_at_top and depth == 0:
+            return False
+        if not is_choice:
+            return True
+        is_inline = len(set(named)) > 1
+        origin = named[0].definition.origin if named[0].definition else None
+        if not active and (is_inline or (origin and origin.instantiated)):
+            return False
+        own = _primed([stop.core for stop in named[:1]])
+        return own <= _primed(active if is_inline else siblings)
+
+    def _are_shared(self, stops: Sequence[Stop]) -> bool:
+        definitions = [stop.definition for stop in set(stops) if stop.definition]
+        return len(set(definitions)) < len(definitions) or any(
+            self._splitter.users(definition) > 1 for definition in definitions
+        )
+
+
+def _primed(nodes: Sequence[Node]) -> int:
+    return len({v for node in nodes for v in facts(node).variables if facts(node).primes(v)})
+
+
+def _next_stop(sub: Subaction, depth: int) -> int | None:
+    return next((i for i in range(depth + 1, len(sub.path)) if isinstance(sub.path[i], Stop)), None)
+
+
+def _part(sub: Subaction, depth: int) -> _Part:
+    start, frames = sub.path[depth], sub.path[depth + 1 :]
+    assert isinstance(start, Stop)
+    shells = [frame.shell.kind for frame in frames if isinstance(frame, Branch)]
+    fork = next((kind for kind in shells if kind not in ("and", "exists")), None)
+    siblings, found = list[Node](), None
+    for frame in frames:
+        if isinstance(frame, Branch) and frame.shell.kind == "and":
+            siblings += tests_of(frame.shell)
+        elif isinstance(frame, Stop) and frame.definition and not frame.is_wrapper:
+            found = frame
+            break
+    trailing = (found or sub).trailing
+    siblings += trailing[: len(trailing) - len(start.trailing)]
+    return _Part(found, [node for node in siblings if level(node) == Level.ACTION], fork)
+
+
+def shared_names(subactions: Sequence[Subaction]) -> Iterator[Diagnostic]:
+    """Points out different actions that get the name of a definition which they only wrap."""
+    wrappers: dict[str, dict[str, Stop]] = {}
+    for _, group in groupby(subactions, lambda sub: sub.stops[-2:-1]):
+        sub, *others = group
+        stops = sub.stops
+        if not others and len(stops) > 2 and stops[-1].definition and stops[-2].definition:
+            wrappers.setdefault(stops[-1].name, {})[stops[-2].name] = stops[-2]
+    for name, found in wrappers.items():
+        if len(found) > 1:
+            use = next(iter(found.values())).use
+            yield Diagnostic(
+                "note",
+                f"{', '.join(found)} all go by the name of {name}",
+                use.place if use else None,
+                f"To keep their own names: {' '.join(f'--whole {each}' for each in found)}",
+            )

@@ -1,0 +1,58 @@
+"""Tells from an action's text that each of its steps changes the state, where that is plain."""
+
+from auxtransform.semantics import copying, terms
+from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import arms_of
+from auxtransform.semantics.symbols import Variable
+from auxtransform.syntax.tree import Node
+
+# A variable or an entry of one, with a literal that it is known to equal.
+_Known = dict[tuple[object, ...], str]
+_DEEPEST = 12
+
+
+def always_changes(action: Node, known: _Known | None = None, depth: int = 0) -> bool:
+    """True if, as with a program counter, it tests for one literal and then sets another."""
+    node, known = action.bare(), dict(known or {})
+    if level(node) < Level.ACTION or depth > _DEEPEST:
+        return False
+    if node.kind == "and":
+        for left, right in (
+            part.bare().children[:2] for part in node.children if part.bare().is_operator("=")
+        ):
+            if right.kind == "literal" and level(left) == Level.STATE:
+                known[terms.fingerprint(left.bare())] = right.text
+        return any(always_changes(part, known, depth) for part in node.children)
+    if node.kind in ("or", "if", "case", "exists", "let"):
+        return all(always_changes(node.children[arm], known, depth) for arm in arms_of(node))
+    if (definition := terms.called(node)) and not copying.obstacle(definition):
+        return always_changes(terms.unfold(node), known, depth + 1)
+    place, value = _update(node)
+    is_comparable = value is not None and value.kind == "literal" and value.text[0] in '"TF'
+    return bool(place and value and is_comparable and known.get(place, value.text) != value.text)
+
+
+def says_it_changes(test: Node) -> bool:
+    """Whether the test is x' # x, or has that as a conjunct."""
+    test = test.bare()
+    if test.kind == "and":
+        return any(map(says_it_changes, test.children))
+    if not test.is_operator("#"):
+        return False
+    left, right = (side.bare() for side in test.children[:2])
+    is_variable = isinstance(right.symbol, Variable)
+    return is_variable and left.is_operator("'") and left.children[0].symbol is right.symbol
+
+
+def _update(node: Node) -> tuple[tuple[object, ...] | None, Node | None]:
+    """The place and the value, for x' = value and for x' = [x EXCEPT ![i] = value]."""
+    if not (node.is_operator("=") and node.children[0].bare().is_operator("'")):
+        return None, None
+    variable, value = node.children[0].bare().children[0].bare(), node.children[1].bare()
+    if value.kind != "except":
+        return terms.fingerprint(variable), value
+    shape = ["".join(glue.split()) for glue in value.glue]
+    if shape != ["[", "EXCEPT![", "]=", "]"] or value.children[0].symbol is not variable.symbol:
+        return None, None
+    entry = Node("apply", "", (variable, value.children[1]), ("", "[", "]"))
+    return terms.fingerprint(entry), value.children[2].bare()
