@@ -4,18 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from auxtransform.api import Generated, apply_plan, check, load_spec
-    from auxtransform.checking.results import Report, Result, Step
+    from auxtransform.api import Generated, apply_plan, check, load_spec, refines
+    from auxtransform.checking.results import Miss, Report, Result, Step
     from auxtransform.diagnostics import Diagnostic, Error, InputError, NoVerdictError
     from auxtransform.generating.listing import Action, Spec
+    from auxtransform.refining.results import Answer, Reason
 
 __all__ = [
     "Action",
+    "Answer",
     "Diagnostic",
     "Error",
     "Generated",
     "InputError",
+    "Miss",
     "NoVerdictError",
+    "Reason",
     "Report",
     "Result",
     "Spec",
@@ -23,14 +27,16 @@ __all__ = [
     "apply_plan",
     "check",
     "load_spec",
+    "refines",
 ]
+
+
+_HOMES = ("diagnostics", "checking.results", "refining.results", "generating.listing", "api")
 
 
 def __getattr__(name: str) -> object:
     # Importing on demand keeps the command line quick to start.
-    for home in (
-        ("diagnostics", "checking.results", "generating.listing", "api") if name in __all__ else ()
-    ):
+    for home in _HOMES if name in __all__ else ():
         if found := getattr(import_module(f"auxtransform.{home}"), name, None):
             return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,7 +1,7 @@
 """The Python API. Its functions raise InputError for bad input, and print nothing."""
 
-from collections.abc import Sequence
-from os import PathLike
+from collections.abc import Mapping, Sequence
+from os import PathLike, fspath
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,7 +12,8 @@ from auxtransform.generating.generation import generate
 from auxtransform.generating.listing import Spec, list_actions
 from auxtransform.generating.loading import load_subject
 from auxtransform.model.locating import Location
-from auxtransform.plan.reading import read_plan
+from auxtransform.plan.reading import apply_command, read_plan
+from auxtransform.refining.results import Answer, Question, option_pairs
 from auxtransform.syntax.source import Source
 
 StrPath = str | PathLike[str]
@@ -35,12 +36,7 @@ def load_spec(
     libraries: Sequence[StrPath] = (),
 ) -> Spec:
     """Reads a module and finds its subactions, as `auxtransform actions` does."""
-    location = Location(
-        Path(module),
-        Path(model) if model else None,
-        Source("spec", spec) if spec else None,
-        [Path(library) for library in libraries],
-    )
+    location = _location(module, model, spec, libraries)
     with limits.room_to_recurse():
         return list_actions(load_subject(location))
 
@@ -49,14 +45,16 @@ def apply_plan(
     plan: StrPath,
     *,
     out: StrPath | None = None,
+    module: StrPath | None = None,
+    model: StrPath | None = None,
     libraries: Sequence[StrPath] = (),
     write: bool = True,
     force: bool = False,
 ) -> Generated:
     """Applies a plan file, as `auxtransform apply` does. With `write=False` it only returns."""
     with limits.room_to_recurse():
-        read = read_plan(Path(plan), [Path(library) for library in libraries])
-        result = generate(read, ["apply", Path(plan)], Path(out) if out else None)
+        read = read_plan(Path(plan), [*map(Path, libraries)], _path(module), _path(model))
+        result = generate(read, apply_command(Path(plan), _path(module), _path(model)), _path(out))
     if write:
         result.files.write(force=force)
     return Generated(result.module, result.spec, result.files.texts, result.diagnostics)
@@ -75,8 +73,8 @@ def check(
     from auxtransform.checking import session
 
     options = Options(
-        jar=Path(jar) if jar else None,
-        java=Path(java) if java else None,
+        jar=_path(jar),
+        java=_path(java),
         libraries=[Path(library) for library in libraries],
         timeout=timeout,
         equivalence=equivalence,
@@ -84,3 +82,51 @@ def check(
     )
     with limits.room_to_recurse():
         return session.check([Path(target) for target in targets], options)
+
+
+def refines(
+    module: StrPath,
+    abstract: StrPath,
+    *,
+    hide: Sequence[str] = (),
+    mapping: Mapping[str, str] | None = None,
+    constants: Mapping[str, str] | None = None,
+    model: StrPath | None = None,
+    spec: str | None = None,
+    libraries: Sequence[StrPath] = (),
+    plan: StrPath | None = None,
+    force: bool = False,
+    max_states: int | None = None,
+    timeout: float | None = 3600,
+    jar: StrPath | None = None,
+    java: StrPath | None = None,
+) -> Answer:
+    """Decides a refinement with no mapping, as `auxtransform refines` does."""
+    from auxtransform.refining import session
+
+    question = Question(
+        location=_location(module, model, spec, libraries),
+        abstract=Source("abstract", fspath(abstract)),
+        hidden=[Source("hide", name) for name in hide],
+        mapping=option_pairs("mapping", (mapping or {}).items()),
+        constants=option_pairs("constants", (constants or {}).items()),
+        max_states=max_states,
+        timeout=timeout,
+        jar=_path(jar),
+        java=_path(java),
+        plan=_path(plan),
+        force=force,
+    )
+    with limits.room_to_recurse():
+        return session.refines(question)
+
+
+def _path(path: StrPath | None) -> Path | None:
+    return Path(path) if path else None
+
+
+def _location(
+    module: StrPath, model: StrPath | None, spec: str | None, libraries: Sequence[StrPath]
+) -> Location:
+    formula = Source("spec", spec) if spec else None
+    return Location(Path(module), _path(model), formula, [*map(Path, libraries)])

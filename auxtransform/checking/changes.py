@@ -43,7 +43,8 @@ def _changes(path: str, old: Value, new: Value) -> Iterator[str]:
         parts += [f"{path} gains {_brief(member)}" for member in in_order(new - old)]
         parts += [f"{path} loses {_brief(member)}" for member in in_order(old - new)]
     elif isinstance(old, Function) and isinstance(new, Function):
-        parts = _entries(path, old, new)
+        is_reshaped = old.entries.keys() != new.entries.keys() and len(render(new)) <= _SHORT
+        parts = [] if is_reshaped else _entries(path, old, new)
     yield from parts if parts and sum(map(len, parts)) < len(whole) else [whole]
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from auxtransform.checking.results import Step
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.emit import files
 from auxtransform.syntax.source import shown
 from auxtransform.tlc import values
@@ -26,7 +26,10 @@ def check_replaceable(path: Path, *, force: bool) -> None:
         raise InputError(f"{path.name} was not written by auxtransform", Place(shown(path)), remedy)
 
 
-def write(path: Path, trace: Sequence[Step], what: str, loop: int | None = None) -> None:
+def save(path: Path, trace: Sequence[Step], what: str, loop: int | None = None) -> Diagnostic:
+    """Returns a note of what was done."""
+    if not trace:
+        return Diagnostic("note", f"there is no trace, so {shown(path)} is not written")
     states = [
         {"#meta": _meta(index, step), **_state(step.state)} for index, step in enumerate(trace)
     ]
@@ -37,6 +40,7 @@ def write(path: Path, trace: Sequence[Step], what: str, loop: int | None = None)
     }
     document |= {} if loop is None else {"loop": loop}
     files.replace_all(path.parent, {path: json.dumps(document, indent=1) + "\n"})
+    return Diagnostic("note", f"the trace is in {shown(path)}")
 
 
 def _meta(index: int, step: Step) -> dict[str, Any]:

@@ -38,9 +38,9 @@ def explore(target: Target, limit: int, progress: Callable[[int], None]) -> Expl
     return exploring.explore(runner, job, visible, Looks(), limit, progress, with_labels=True)
 
 
-def save(path: Path, text: str, inputs: Iterable[Path], *, force: bool) -> None:
+def file_set(path: Path, text: str, inputs: Iterable[Path]) -> FileSet:
     stamped = manifest.stamped(text, "picture", "//")
-    FileSet(path.parent, "picture", {path.name: stamped}, inputs).write(force=force)
+    return FileSet(path.parent, "picture", {path.name: stamped}, inputs)
 
 
 def draw(explored: Explored, target: Target) -> str:

@@ -220,7 +220,9 @@ class _Session:
         assert path
         explored = picture.explore(target, limit, progress)
         inputs = target.workspace.paths.values()
-        picture.save(path, picture.draw(explored, target), inputs, force=self._options.force)
+        picture.file_set(path, picture.draw(explored, target), inputs).write(
+            force=self._options.force
+        )
         states = explored.graph.size
         return Result("graph", target.main.name, "pass", states, what=f"drawn in {shown(path)}")
 

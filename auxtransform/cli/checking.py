@@ -12,7 +12,6 @@ from auxtransform.cli.options import flag
 from auxtransform.diagnostics import Diagnostic, Error
 
 _PORT = 10997
-_SECONDS = click.FloatRange(0, 1e9)
 
 
 class _PassingOn(click.Command):
@@ -25,33 +24,16 @@ class _PassingOn(click.Command):
         return rest
 
 
-def _thread_count(_context: click.Context, _option: click.Parameter, value: str) -> str:
-    if not re.fullmatch(r"auto|[1-9][0-9]{0,3}", value):
-        raise click.BadParameter("it must be a positive number, or auto")
-    return value
-
-
 @click.command(cls=_PassingOn)
 @click.argument("targets", nargs=-1, required=True, type=options.PATH, metavar="TARGET... [-- ...]")
 @flag("--equivalence", "Also compare the state graphs of the result and the original.")
 @click.option("--graph", type=options.PATH, metavar="FILE.dot", help="Also draw the state graph.")
-@click.option(
-    "--max-states",
-    type=click.IntRange(1),
-    metavar="N",
-    help=f"Default: {limits.GRAPH_STATES:,} to compare, {limits.PICTURE_STATES} to draw.",
+@options.max_states(
+    f"Default: {limits.GRAPH_STATES:,} to compare, {limits.PICTURE_STATES} to draw."
 )
 @flag("--force", "Let --graph and --trace replace a file that this tool did not write.")
-@click.option(
-    "--workers", default="1", metavar="N|auto", callback=_thread_count, help="Threads for each TLC."
-)
-@click.option(
-    "--timeout",
-    type=_SECONDS,
-    default=3600,
-    show_default=True,
-    help="Seconds per model; 0 for none.",
-)
+@options.workers
+@options.timeout("Seconds per model; 0 for none.")
 @flag("--distributed", "Check the main model on TLC's distributed engine.")
 @click.option(
     "--local-workers", type=click.IntRange(0, 64), default=0, help="Start so many workers here."
@@ -59,7 +41,10 @@ def _thread_count(_context: click.Context, _option: click.Parameter, value: str)
 @click.option("--address", metavar="HOST", help="The address at which workers reach this machine.")
 @click.option("--port", type=click.IntRange(1, 65535), default=_PORT, help="The server's port.")
 @click.option(
-    "--patience", type=_SECONDS, default=120, help="Seconds to wait for workers to make progress."
+    "--patience",
+    type=options.SECONDS,
+    default=120,
+    help="Seconds to wait for workers to make progress.",
 )
 @options.trace
 @options.in_place_of_the_plans
@@ -84,7 +69,7 @@ def check(targets: tuple[Path, ...], as_json: bool, trace: Path | None, **values
 
 @click.command()
 @click.argument("server", metavar="HOST[:PORT]")
-@click.option("--timeout", type=_SECONDS, default=0, help="Give up after so many seconds.")
+@click.option("--timeout", type=options.SECONDS, default=0, help="Give up after so many seconds.")
 @options.tools
 @options.output_format
 def worker(server: str, timeout: float, jar: Path | None, java: Path | None, as_json: bool) -> int:

@@ -110,14 +110,12 @@ def apply(**values: Any) -> int:
     Example:
       auxtransform apply SendSeqUndo.aux.toml --check
     """
-    from auxtransform.plan.reading import read_plan
+    from auxtransform.plan.reading import apply_command, read_plan
     from auxtransform.plan.typed_keys import as_identifier
     from auxtransform.syntax.source import Source
 
     plan = read_plan(values["plan"], values["libraries"], values["module"], values["model"])
-    command = ["apply", values["plan"]]
-    for key in ("module", "model"):
-        command += [f"--{key}", values[key]] if values[key] else []
+    command = apply_command(values["plan"], values["module"], values["model"])
     if values["name"] is not None:
         plan = plan._replace(name=as_identifier(Source("--name", values["name"])))
         command += ["--name", values["name"]]

@@ -76,7 +76,10 @@ def _leaf(action: "Action") -> str:
 @click.command()
 @options.spec
 @options.whole
-@click.option("--kind", required=True, type=click.Choice(["history", "prophecy", "stuttering"]))
+@click.option(
+    "--kind", type=click.Choice(["history", "prophecy", "stuttering"]), help="Add such a variable."
+)
+@click.option("--refines", metavar="MODULE[!SPEC]", help="Refine that spec, step by step.")
 @click.option("--out", type=options.PATH, metavar="DIR", help="Where the plan goes.")
 @options.flag("--force", "Replace a plan that exists.")
 @options.flag("--stdout", "Write nothing; print the plan.")
@@ -90,15 +93,17 @@ def init(**values: Any) -> int:
     """
     from auxtransform.emit import files
     from auxtransform.generating.loading import load_subject
+    from auxtransform.generating.starting import starter_plan
     from auxtransform.plan.schema import FILE_NAME
-    from auxtransform.plan.starter import starter_plan
     from auxtransform.syntax.source import shown
 
+    if not (values["kind"] or values["refines"]):
+        raise click.UsageError("say what the plan is for, with --kind or --refines")
     subject = load_subject(options.location(values))
     folder: Path = values["out"] or values["module"].parent
     plan, text = (
         folder / f"{subject.input.name}.aux.toml",
-        starter_plan(subject, values["kind"], folder),
+        starter_plan(subject, values["kind"], values["refines"], folder),
     )
     if values["stdout"]:
         output.emit(values["as_json"], {"text": text}, subject.diagnostics, text)

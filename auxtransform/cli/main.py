@@ -16,6 +16,7 @@ from auxtransform.cli import output
 from auxtransform.diagnostics import Error, InputError, InternalError, NoVerdictError
 
 _HOMES = {
+    "refines": "refining",
     **dict.fromkeys(("add-history", "add-prophecy", "add-stuttering", "apply"), "generating"),
     **dict.fromkeys(("actions", "init", "schema"), "inspecting"),
     **dict.fromkeys(("check", "worker", "doctor"), "checking"),
@@ -42,10 +43,11 @@ class _Commands(click.Group):
 )
 @click.version_option(package_name="auxtransform")
 def auxtransform() -> None:
-    """Add history, prophecy and stuttering variables to TLA+ specifications.
+    """Check that one TLA+ spec refines another, and add the variables that it takes.
 
     \b
     Example:
+      auxtransform refines MinMax2.tla MinMax1
       auxtransform add-history MinMax2.tla --var h --check
 
     \b

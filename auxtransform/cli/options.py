@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import re
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 Values = dict[str, Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)
+SECONDS = click.FloatRange(0, 1e9)
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[_Function], _Function]:
@@ -34,6 +36,25 @@ def pairs(name: str, metavar: str, explanation: str) -> Callable[[_Function], _F
     return click.option(name, nargs=2, multiple=True, metavar=metavar, help=explanation)
 
 
+def _thread_count(_context: click.Context, _option: click.Parameter, value: str) -> str:
+    if not re.fullmatch(r"auto|[1-9][0-9]{0,3}", value):
+        raise click.BadParameter("it must be a positive number, or auto")
+    return value
+
+
+def max_states(explanation: str) -> Callable[[_Function], _Function]:
+    return click.option("--max-states", type=click.IntRange(1), metavar="N", help=explanation)
+
+
+def timeout(explanation: str) -> Callable[[_Function], _Function]:
+    return click.option(
+        "--timeout", type=SECONDS, default=3600, show_default=True, help=explanation
+    )
+
+
+workers = click.option(
+    "--workers", default="1", metavar="N|auto", callback=_thread_count, help="Threads for each TLC."
+)
 output_format = click.option(
     "--format",
     "as_json",

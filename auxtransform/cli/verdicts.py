@@ -11,7 +11,6 @@ from auxtransform.checking import itf, session
 from auxtransform.checking.results import Options, Report, Result
 from auxtransform.cli import output, screen, traces
 from auxtransform.diagnostics import Diagnostic, NoVerdictError
-from auxtransform.syntax.source import shown
 
 
 def check_and_report(
@@ -38,11 +37,8 @@ def check_and_report(
         *(d for d in report.diagnostics if d.message not in said),
     ]
     if trace_file:
-        traced = next((result for result in report.results if result.trace), None)
-        if traced:
-            itf.write(trace_file, traced.trace, traced.what, traced.loop)
-        message = "the trace is in {}" if traced else "there is no trace, so {} is not written"
-        diagnostics.append(Diagnostic("note", message.format(shown(trace_file))))
+        traced = next((each for each in report.results if each.trace), Result("", "", ""))
+        diagnostics.append(itf.save(trace_file, traced.trace, traced.what, traced.loop))
     results = [_as_json(result) for result in report.results]
     output.emit(as_json, {**(data or {}), "ok": report.ok, "results": results}, diagnostics)
     for result in [] if as_json else report.results:

@@ -82,11 +82,16 @@ class FileSet:
             "Replace it with --force, or write elsewhere with --name or --out.",
         )
 
-    def write(self, *, force: bool) -> list[Path]:
-        """Returns the leftovers that it removed."""
-        changed, leftovers = self.changed(), self.leftovers()
+    def check(self, *, force: bool) -> dict[Path, str]:
+        """Returns the files that would change, if all of them may."""
+        changed = self.changed()
         for path, text in changed.items():
             self._check_replaceable(path, text, force=force)
+        return changed
+
+    def write(self, *, force: bool) -> list[Path]:
+        """Returns the leftovers that it removed."""
+        changed, leftovers = self.check(force=force), self.leftovers()
         replace_all(self.folder, {**changed, **dict.fromkeys(leftovers)})
         return leftovers
 

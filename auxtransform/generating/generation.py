@@ -43,6 +43,9 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
     libraries = Libraries(subject.workspace, folder, name)
     transformed = transform(plan, subject, name, libraries.provide)
     warnings = [*subject.diagnostics, *transformed.findings.diagnostics]
+    if subject.base is not subject.input:
+        note = f"the result extends {subject.base.name}, where the model's specification is"
+        warnings.append(Diagnostic("note", note))
     refuse_namesakes(subject, transformed, mistakes_namesakes)
 
     layout, provenance = Layout(transformed.module, plan.edition), Provenance(plan, subject, folder)

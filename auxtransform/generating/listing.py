@@ -9,6 +9,7 @@ from auxtransform.semantics.naming import Namer, shared_names
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Subaction
 from auxtransform.syntax.printer import describe
+from auxtransform.syntax.source import Source
 
 
 class Binding(NamedTuple):
@@ -53,7 +54,7 @@ def list_actions(subject: Subject, at: tuple[int, int] | None = None) -> Spec:
     if at:
         subactions = _at(subject, subactions, *at)
     variables = [variable.name for variable in subject.variables]
-    actions = [_action(subject, sub) for sub in subactions]
+    actions = [listed(sub, subject.input.source) for sub in subactions]
     return Spec(subject.formula.name, variables, actions, [*subject.diagnostics, *notes])
 
 
@@ -69,10 +70,11 @@ def _at(subject: Subject, subactions: list[Subaction], line: int, column: int) -
     return [sub for sub, size in zip(subactions, sizes, strict=True) if size == best]
 
 
-def _action(subject: Subject, sub: Subaction) -> Action:
+def listed(sub: Subaction, source: Source) -> Action:
+    """`source` gives the place if the subaction has none."""
     label = sub.label()
     span = label.definition.span if label.definition else label.use
-    place = span.place if span else subject.input.source.place()
+    place = span.place if span else source.place()
     context = []
     for bound in sub.bounds():
         within = describe(terms.with_arguments(bound.children[-1])) if bound.children else None

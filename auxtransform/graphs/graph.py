@@ -35,7 +35,11 @@ class Graph:
     def successors(self, state: int) -> Sequence[int]:
         return self._flat[self._starts[state] : self._starts[state + 1]]
 
+    def steps(self) -> NDArray[np.int32]:
+        """A row of sources above a row of targets."""
+        sources = np.repeat(np.arange(self.size, dtype=np.int32), self._degrees)
+        return np.vstack([sources, self._targets])
+
     @cached_property
     def reversed(self) -> "Graph":
-        sources = np.repeat(np.arange(self.size, dtype=np.int32), self._degrees)
-        return Graph(self._looks, self.initial, self._targets, sources)
+        return Graph(self._looks, self.initial, *self.steps()[::-1])

@@ -122,6 +122,4 @@ class Subject:
             symbols: list[Symbol] = [*needed, *self.variables]
             if all(visible.get(symbol.name) is symbol for symbol in symbols):
                 return self.input
-        message = f"the result extends {self.root.name}, where the model's specification is"
-        self.diagnostics.append(Diagnostic("note", message))
         return self.root

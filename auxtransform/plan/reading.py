@@ -50,6 +50,14 @@ def read_plan(
     return plan._replace(location=location)
 
 
+def apply_command(path: Path, module: Path | None, model: Path | None) -> list[str | Path]:
+    """How to ask for the same again."""
+    command: list[str | Path] = ["apply", path]
+    for option, given in (("--module", module), ("--model", model)):
+        command += [option, given] if given else []
+    return command
+
+
 def _lines_up_in_the_file(value: str, place: Place) -> bool:
     """Whether a list begins right after the opening quotes, and goes on below that very spot."""
     first, *later = value.split("\n")

@@ -7,21 +7,21 @@ from auxtransform.diagnostics import NoVerdictError
 from auxtransform.probes.probe import Ground, Probe, State, heard
 from auxtransform.semantics import paths
 from auxtransform.semantics.subactions import Subaction
-from auxtransform.semantics.symbols import Variable
+from auxtransform.semantics.symbols import Bound, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 from auxtransform.tlc import values
 from auxtransform.tlc.runner import Run
 from auxtransform.tlc.values import Value
 
+_MOST_RETRIES = 6
 
-class Replay(Probe):
-    """`position` counts the states from 1. A variable that a state lacks is 0 there."""
+
+class GivenStates(Probe):
+    """A variable that a state lacks is 0 there."""
 
     def __init__(self, ground: Ground, states: Sequence[State]) -> None:
         super().__init__(ground, "Replay")
-        self.position = self.variable("auxPosition")
-        self._count = len(states)
         rows = [[state.get(variable.name, 0) for variable in ground.variables] for state in states]
         self._rows, self._values = self.table(rows)
 
@@ -35,6 +35,19 @@ class Replay(Probe):
             for column, variable in enumerate(self.ground.variables, 1)
         ]
         return build.bullets("and", equations)
+
+    def any_of_them(self) -> Node:
+        position = Bound("k")
+        bound = build.bound([position], build.prefix("DOMAIN", self._rows), as_tuple=False)
+        return build.quantify("exists", [bound], self._is_at(build.call(position), primed=False))
+
+
+class Replay(GivenStates):
+    """`position` counts the states from 1."""
+
+    def __init__(self, ground: Ground, states: Sequence[State]) -> None:
+        super().__init__(ground, states)
+        self.position, self._count = self.variable("auxPosition"), len(states)
 
     def start(self, *, anywhere: bool = False) -> Node:
         template = "k \\in DOMAIN rows" if anywhere else "k = 1"
@@ -88,6 +101,29 @@ def transitions(
         target = dict(zip(names, rest, strict=False))
         found.append(Transition(position - 1, action, rest[len(names) :], target))
     return found
+
+
+def evaluate(
+    ground: Ground, states: Sequence[State], formulas: Sequence[Node]
+) -> list[list[Value] | None]:
+    """Each formula's values in the states, or None for one that TLC cannot evaluate."""
+    columns: dict[Value, list[Value]] = {}
+    pending = list(range(len(formulas)))
+    for _ in range(_MOST_RETRIES):
+        if not pending:
+            break
+        replay = Replay(ground, states)
+        said = [replay.say(index, formulas[index]) for index in pending]
+        start = build.bullets("and", [replay.start(anywhere=True), *said])
+        run = replay.run(INIT=start, NEXT=build.FALSE)
+        rows = heard(run)
+        if run.verdict == "pass":
+            for index, value in rows:
+                columns.setdefault(index, []).append(value)
+            break
+        ground.bench.runner.raise_if_cancelled()
+        del pending[len(rows) % len(pending)]
+    return [columns.get(index) for index in range(len(formulas))]
 
 
 def require_end(run: Run) -> None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
-from auxtransform.diagnostics import InputError, did_you_mean
 from auxtransform.plan import rules
 from auxtransform.plan.contents import On, RefinementPlan, VariablePlan
 from auxtransform.plan.typed_keys import Settings
 from auxtransform.rewrite.plan_definitions import as_name
 from auxtransform.rewrite.user_expressions import parsed
+from auxtransform.semantics import abstract_specs
 from auxtransform.semantics.extension import Extension
 from auxtransform.semantics.levels import facts
 from auxtransform.semantics.symbols import Variable
@@ -22,15 +22,7 @@ def declare(module: Extension, plan: RefinementPlan) -> dict[str, Variable]:
     declared = module.scopes.top.scope_named(as_name(plan.module)).declared
     variables = [name for name, declaration in declared.items() if declaration.is_variable]
     mapped = {name.text for name, _ in plan.mapping}
-    for name in plan.hidden:
-        if name.text not in variables:
-            remedy = did_you_mean(name.text, variables) + f"It has {', '.join(variables)}."
-            raise InputError(
-                f"{plan.module.text} has no variable {name.text}", name.place(), remedy
-            )
-        if name.text in mapped:
-            raise InputError(f"{name.text} is both mapped and hidden", name.place(), "Remove one.")
-    asked = {name.text for name in plan.hidden}
+    asked = abstract_specs.hidden_names(plan.hidden, plan.module.text, variables, mapped)
     hidden = [n for n in variables if n in asked or not (n in mapped or n in module.names)]
     return {name: _new(module, module.hidden_name(name)) for name in hidden}
 
@@ -76,8 +68,9 @@ def in_turn(actions: Sequence[Node], counter: Variable, side: str) -> list[tuple
         return [(build.TRUE, actions[0])]
     # A step before the action leaves the number still to come, and one after it finds that plus 1.
     record = build.primed(build.call(counter)) if side == "before" else build.call(counter)
+    value = Node("field", "val", (record,), ("", ".val"))
     counts = range(len(actions) - (side == "before"), -1, -1)
-    tests = [build.infix("=", build.field(record, "val"), build.literal(str(n))) for n in counts]
+    tests = [build.infix("=", value, build.literal(str(n))) for n in counts]
     return list(zip(tests, actions, strict=False))
 
 
@@ -85,10 +78,10 @@ def narrowed(initial: Node, extra: Node | None, hidden: Collection[Variable]) ->
     """Equations come first, so that TLC need not list what the abstract predicate allows."""
     if extra is None:
         return initial
-    parts = extra.bare().children if extra.bare().kind == "and" else [extra]
+    parts = extra.conjuncts()
 
     def gives_value(part: Node) -> bool:
-        left, *right = part.bare().children if part.bare().is_operator("=") else [build.TRUE]
+        left, *right = part.children if part.is_operator("=") else [build.TRUE]
         return left.symbol in hidden and facts(right[0]).variables.isdisjoint(hidden)
 
     first = [part for part in parts if gives_value(part)]

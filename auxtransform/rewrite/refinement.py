@@ -50,9 +50,10 @@ def instantiate(
     variables = [name for name, declaration in declared.items() if declaration.is_variable]
     found = abstract_specs.find(names, plan.module, plan.spec)
     scope = "" if plan.has_liveness else f"the liveness of {abstract.text} is not checked"
-    if inner := found.whole and formula.hiding(found.whole):
+    if quantified := found.whole and formula.hiding(found.whole):
+        inside = quantified.inner[0] if quantified.inner else "the formula inside"
         message = f"{found.name} hides variables with \\EE, which TLC cannot check"
-        remedy = f"Refine {inner.module} instead, or use `auxtransform refines`."
+        remedy = f"Refine {inside}, or use `auxtransform refines`."
         workshop.findings.warn(message, plan.module.place(), remedy)
     whole, initial = found.whole, None
     if whole is None or plan.steps or not plan.has_liveness:

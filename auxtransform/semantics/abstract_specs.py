@@ -1,6 +1,6 @@
 """Finds the formula of a module that is to be refined."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 from auxtransform.diagnostics import InputError, did_you_mean
@@ -23,8 +23,7 @@ class AbstractSpec(NamedTuple):
         if self.whole is None:
             init, step = self.parts
             return formula.Formula("Spec", None, (init,), step, build.tuple_(variables), ())
-        definition = terms.called(self.whole)
-        assert definition
+        definition = terms.called(self.whole) or Definition.of(self.name, [], self.whole)
         return formula.split(definition, safety=True, call=self.whole)
 
 
@@ -50,6 +49,18 @@ def find(names: Mapping[str, Entry], module: Source, spec: Source | None) -> Abs
             "Name a specification, or a property such as one that begins with [].",
         )
     return AbstractSpec(wanted, whole)
+
+
+def hidden_names(
+    asked: Sequence[Source], module: str, variables: Sequence[str], mapped: Container[str]
+) -> set[str]:
+    for name in asked:
+        if name.text not in variables:
+            remedy = did_you_mean(name.text, variables) + f"It has {', '.join(variables)}."
+            raise InputError(f"{module} has no variable {name.text}", name.place(), remedy)
+        if name.text in mapped:
+            raise InputError(f"{name.text} is both mapped and hidden", name.place(), "Remove one.")
+    return {name.text for name in asked}
 
 
 class Claim(NamedTuple):

@@ -30,13 +30,14 @@ def split(definition: Definition, *, safety: bool = False, call: Node | None = N
     copied: list[Definition] = []
     parts = list(_conjuncts(whole, copied, safety))
     boxes = [box for part in parts if (box := _box(part))]
-    if not boxes and (inner := hiding(whole)):
-        raise InputError(
-            f"{definition.name} hides variables with \\EE, which TLC cannot check",
-            place,
-            f"Use the module {inner.module}, where they are in sight: {inner.module}.tla "
-            f"--spec {inner.definition.key[1]}",
-        )
+    if not boxes and (hidden := hiding(whole)):
+        remedy = "Use the formula inside it, with those variables declared."
+        if hidden.inner:
+            remedy = "Use the module {0}, where they are in sight: {0}.tla --spec {1}".format(
+                *hidden.inner
+            )
+        message = f"{definition.name} hides variables with \\EE, which TLC cannot check"
+        raise InputError(message, place, remedy)
     if len(boxes) != 1:
         raise InputError(
             f"{definition.name} has {len(boxes) or 'no'} conjuncts of the form [][Next]_vars",
@@ -54,31 +55,25 @@ def split(definition: Definition, *, safety: bool = False, call: Node | None = N
 
 
 class Hiding(NamedTuple):
-    """\\EE variables : call, where the call names the `definition` of another module."""
+    """\\EE variables : body. `inner` is the module and the formula that the body names, if any."""
 
     variables: list[Symbol]
-    call: Node
-    definition: Definition
-    module: str
+    body: Node
+    inner: tuple[str, str] | None
 
 
 def hiding(node: Node) -> Hiding | None:
-    node = node.bare()
-    variables: list[Symbol] = []
-    while True:
-        definition = terms.called(node)
-        if node.kind == "temporal_quantifier" and "E" in node.glue[0]:
-            variables += [binder.symbol for binder in node.binders() if binder.symbol]
-            node = node.children[-1].bare()
-        elif definition and variables:
-            instance = definition.origin.instance if definition.origin else None
-            return Hiding(
-                variables, node, definition, instance.module if instance else definition.module
-            )
-        elif definition and _is_plain(definition) and not definition.is_recursive:
-            node = definition.body.bare()
-        else:
-            return None
+    node, variables = node.bare(), list[Symbol]()
+    while (
+        (definition := terms.called(node)) and _is_plain(definition) and not definition.is_recursive
+    ):
+        node = definition.body.bare()
+    while node.kind == "temporal_quantifier" and "E" in node.glue[0]:
+        variables += [binder.symbol for binder in node.binders() if binder.symbol]
+        node = node.children[-1].bare()
+    origin = definition.origin if (definition := terms.called(node)) else None
+    inner = (origin.instance.module, origin.text.name) if origin and origin.instance else None
+    return Hiding(variables, node, inner) if variables else None
 
 
 def from_parts(init: Definition, action: Definition, variables: Sequence[Variable]) -> Formula:

@@ -17,9 +17,8 @@ def always_changes(action: Node, known: _Known | None = None, depth: int = 0) ->
     if level(node) < Level.ACTION or depth > _DEEPEST:
         return False
     if node.kind == "and":
-        for left, right in (
-            part.bare().children[:2] for part in node.children if part.bare().is_operator("=")
-        ):
+        for part in node.conjuncts():
+            left, right = part.children[:2] if part.is_operator("=") else (part, part)
             if right.kind == "literal" and level(left) == Level.STATE:
                 known[terms.fingerprint(left.bare())] = right.text
         return any(always_changes(part, known, depth) for part in node.children)

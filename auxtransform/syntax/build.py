@@ -173,8 +173,9 @@ def implies(premise: Node, conclusion: Node) -> Node:
     return compose("infix", "=>", [premise, conclusion], ["", separator, ""])
 
 
-def if_(condition: Node, then: Node, otherwise: Node) -> Node:
-    gap = " " if condition.size + then.size + otherwise.size < 16 else "\n  "
+def if_(condition: Node, then: Node, otherwise: Node, *, apart: bool = False) -> Node:
+    is_short = condition.size + then.size + otherwise.size < 16 and not apart
+    gap = " " if is_short else "\n  "
     return Node("if", "", (condition, then, otherwise), ("IF ", f"{gap}THEN ", f"{gap}ELSE ", ""))
 
 
@@ -219,7 +220,12 @@ def junction(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
         return bullets(kind, flat)
     if sum(len(node.text) + 3 for item in flat for node in item.walk()) > _ONE_LINE:
         return bullets(kind, flat)
-    return compose(kind, INFIX, flat, ["", *[f" {JUNCTION_SIGNS[kind]} "] * (len(flat) - 1), ""])
+    return on_one_line(kind, flat)
+
+
+def on_one_line(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
+    glue = ["", *[f" {JUNCTION_SIGNS[kind]} "] * (len(items) - 1), ""]
+    return compose(kind, INFIX, items, glue) if len(items) > 1 else items[0]
 
 
 def let(definitions: Sequence[Node], body: Node) -> Node:

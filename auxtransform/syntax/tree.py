@@ -108,6 +108,15 @@ class Node:
             node = node.children[0]
         return node
 
+    def conjuncts(self) -> list["Node"]:
+        """Through lists within lists. Any other expression is its one conjunct."""
+        node = self.bare()
+        return (
+            [c for part in node.children for c in part.conjuncts()]
+            if node.kind == "and"
+            else [node]
+        )
+
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, in the order of the text."""
         pending = [self]

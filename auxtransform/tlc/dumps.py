@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -36,9 +37,9 @@ class Looks:
     def of(self, shown: Sequence[Value]) -> int:
         return self.of_numbers(tuple(map(self.of_value, shown)))
 
-    def all(self) -> list[list[Value]]:
+    def all(self, first: int = 0) -> list[list[Value]]:
         known = list(self._values)
-        return [[known[number] for number in look] for look in self._looks]
+        return [[known[number] for number in look] for look in islice(self._looks, first, None)]
 
     def __len__(self) -> int:
         return len(self._looks)

@@ -11,7 +11,7 @@ from auxtransform.semantics import copying, paths, terms
 from auxtransform.semantics.extension import Extension, Section
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.progress import always_changes, says_it_changes
-from auxtransform.semantics.symbols import Bound, Variable
+from auxtransform.semantics.symbols import Bound, Replacement, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -94,7 +94,11 @@ class Follower:
         if len(duties) > 1:
             return build.case([part for duty in duties for part in duty])
         for condition, action in duties:
-            result = action if condition is build.TRUE else build.if_(condition, action, result)
+            result = (
+                action
+                if condition is build.TRUE
+                else build.if_(condition, action, result, apart=True)
+            )
         return result
 
     def _require_following(
@@ -117,13 +121,20 @@ class Follower:
     def _possible(self, action: Node, spec: Spec) -> Node:
         """Whether the action allows the next values that the spec's variables already have."""
         found = facts(action)
-        primed = [v for v in found.variables & facts(spec.variables).variables if found.primes(v)]
+        # What --const will put in a definition's place is not known yet, and may read anything.
+        is_open = any(
+            getattr(n.symbol, "replacement", None) == Replacement() and level(n) > Level.CONSTANT
+            for n in terms.reach([action])
+        )
+        primed = [v for v in facts(spec.variables).variables if is_open or found.primes(v)]
         shown = {v: Bound(f"{v.name}Next") for v in sorted(primed, key=lambda v: v.name)}
         pins = [build.infix("=", _primed(v), build.call(value)) for v, value in shown.items()]
         bounds = [
             build.bound([b], build.set_([_primed(v)]), as_tuple=False) for v, b in shown.items()
         ]
-        enabled = build.prefix("ENABLED", build.bullets("and", [*pins, action]))
+        is_short = len(pins) < 2 and action.kind == "name"
+        both = (build.on_one_line if is_short else build.bullets)("and", [*pins, action])
+        enabled = build.prefix("ENABLED", both)
         return build.quantify("exists", bounds, enabled, apart=True) if bounds else enabled
 
     def _require_start(self, layer: Layer, result: Spec, start: Node) -> None:

@@ -1,0 +1,50 @@
+"""The command `refines`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from auxtransform import limits
+from auxtransform.cli import options
+from auxtransform.cli.options import flag, pairs
+
+
+@click.command()
+@options.spec
+@click.argument("abstract", metavar="ABSTRACT[.tla][!SPEC]")
+@click.option(
+    "--hide", multiple=True, metavar="VARIABLE", help="Hide it, though it has a namesake."
+)
+@pairs("--with", "NAME EXPR", "Make an abstract variable visible, or give a constant.")
+@options.constants
+@click.option("--plan", type=options.PATH, metavar="FILE", help="Also find a plan, and check it.")
+@click.option("--graph", type=options.PATH, metavar="FILE.dot", help="Also draw the evidence.")
+@options.trace
+@flag("--force", "Let --plan, --graph and --trace replace a file.")
+@options.max_states(f"For each spec. Default: {limits.REFINES_STATES:,}.")
+@options.workers
+@options.timeout("Seconds in all; 0 for none.")
+@options.tools
+@options.output_format
+def refines(as_json: bool, trace: Path | None, **values: Any) -> int:
+    """Decide whether a spec refines another, with no mapping, and which variables one needs.
+
+    \b
+    Example:
+      auxtransform refines MinMax2.tla MinMax1 --plan MinMax2.aux.toml
+    """
+    from auxtransform.cli.answers import answer_and_report
+    from auxtransform.refining.results import Question, option_pairs
+    from auxtransform.syntax.source import Source
+
+    same = ("max_states", "timeout", "workers", "jar", "java", "graph", "plan", "force")
+    question = Question(
+        location=options.location(values),
+        abstract=Source("ABSTRACT", values["abstract"]),
+        hidden=[Source("--hide", name) for name in values["hide"]],
+        mapping=option_pairs("--with", values["with"]),
+        constants=option_pairs("--const", values["const"]),
+        **{key: values[key] for key in same},
+    )
+    return answer_and_report(question, as_json, trace)

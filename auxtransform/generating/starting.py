@@ -1,0 +1,53 @@
+"""Gathers what a first plan says about a spec, and about the one that it is to refine."""
+
+from pathlib import Path
+
+from auxtransform.emit.provenance import relative_path
+from auxtransform.generating.listing import list_actions, listed
+from auxtransform.model.subject import Subject
+from auxtransform.plan import starter
+from auxtransform.rewrite.plan_definitions import as_name
+from auxtransform.semantics import abstract_specs
+from auxtransform.semantics.naming import Namer
+from auxtransform.semantics.splitting import Splitter
+from auxtransform.syntax.printer import unused_name
+from auxtransform.syntax.source import Source
+
+
+def starter_plan(subject: Subject, kind: str | None, refines: str | None, folder: Path) -> str:
+    location = subject.location
+    actions = {action.selector: action for action in list_actions(subject).actions}
+    descriptions = {selector: str(action) for selector, action in actions.items()}
+    keys = {"module": relative_path(location.module, folder)}
+    keys |= {"model": relative_path(subject.model_path, folder)} if subject.model_path else {}
+    keys |= {"spec": location.spec.text} if location.spec else {}
+    lines = starter.heading(keys, [name.text for name in location.whole])
+    if kind:
+        taken = {
+            b.name for a in actions.values() for b in a.context
+        } | subject.root_scope.visible.keys()
+        taken |= {name for action in actions.values() for name in action.parameters}
+        variable = unused_name(kind[0], taken.__contains__)
+        lines += starter.variable(kind, variable, descriptions)
+        lines += [] if refines else starter.mapping_hint(variable)
+    if refines:
+        lines += starter.steps(_abstract(subject, refines), descriptions)
+    return "\n".join(lines) + "\n"
+
+
+def _abstract(subject: Subject, refines: str) -> starter.Abstract:
+    name, _, spec = refines.partition("!")
+    module, top = Source("--refines", name.removesuffix(".tla")), subject.scopes.top
+    scope, ours = top.scope_named(as_name(module)), top.scope(subject.base).exported
+    found = abstract_specs.find(scope.exported, module, Source("--refines", spec) if spec else None)
+    subactions = Namer(Splitter(found.split([]).next)).subactions("Next")
+    actions = [listed(sub, module) for sub in subactions]
+    variables = [name for name, declared in scope.declared.items() if declared.is_variable]
+    return starter.Abstract(
+        module=module.text,
+        spec=spec or None,
+        visible=[name for name in variables if name in ours],
+        hidden=[name for name in variables if name not in ours],
+        constants=[name for name in scope.declared if name not in variables and name not in ours],
+        actions=list(dict.fromkeys(f"Abstract!{action}" for action in actions)),
+    )

@@ -1,0 +1,127 @@
+"""Puts the evidence for each kind of variable in words."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, takewhile
+from textwrap import shorten
+
+from auxtransform.checking.results import Step
+from auxtransform.graphs.comparison import HISTORY, PROPHECY, STUTTERING
+from auxtransform.graphs.witnesses import Witness
+from auxtransform.refining.narrating import Narrator
+from auxtransform.refining.results import Reason
+from auxtransform.tlc.values import Function, Value, in_order, render
+
+_ORDINALS = ("first", "second", "third")
+_IN_GENERAL = {
+    HISTORY: "Behaviours meet in one state, where the hidden variables must still tell them apart.",
+    PROPHECY: "The abstract spec must choose hidden values before the spec shows which are right.",
+    STUTTERING: "One step takes several steps of the abstract spec.",
+}
+_Options = list[list[Value]]  # for each behaviour, the values that would do
+
+
+def reason(kind: str, witness: Witness | None, narrator: Narrator, hidden: Sequence[str]) -> Reason:
+    if witness is None:
+        return Reason(kind, f"{_IN_GENERAL[kind]} No few behaviours show it.", hidden)
+    traces, states = narrator.traces(witness.behaviours), narrator.abstract.states
+    if kind == STUTTERING:
+        return _several_steps(witness, traces[0], narrator, hidden)
+    options = {
+        name: [[states[s][name] for s in each] for each in witness.abstract] for name in hidden
+    }
+    variables, demands = _demands(options)
+    numbered = [_ORDINALS[i] if i < 3 else f"{i + 1}th" for i in range(len(traces))]
+    if kind == HISTORY:
+        lines = [
+            f"{_count(traces)} behaviours meet in one state, but the abstract spec "
+            "must remember which it was."
+        ]
+        lines += [
+            f"After the {n} ({_ending(t)}), {d}."
+            for n, t, d in zip(numbered, traces, demands, strict=True)
+        ]
+    else:
+        point = witness.points[0]
+        lines = [
+            f"By state {point + 1}, after {traces[0][point].action}, the abstract spec must have "
+            "chosen, but the spec can still go either way."
+        ]
+        lines += [
+            f"For the {n} way on ({_actions(trace[point + 1 :])}), {demand}."
+            for n, trace, demand in zip(numbered, traces, demands, strict=True)
+        ]
+    columns = zip(*witness.behaviours, strict=False)
+    shared = sum(1 for _ in takewhile(lambda column: len(set(column)) == 1, columns))
+    return Reason(kind, "\n".join(lines), variables, traces, shared)
+
+
+def _count(traces: Sequence[object]) -> str:
+    return "Two" if len(traces) == 2 else str(len(traces))
+
+
+def _actions(steps: Sequence[Step]) -> str:
+    names = [step.action for step in steps]
+    return ", ".join(names if len(names) < 6 else [*names[:2], "...", *names[-2:]])
+
+
+def _ending(trace: Sequence[Step]) -> str:
+    return _actions(trace[1:] or trace)
+
+
+def _demands(options: dict[str, _Options]) -> tuple[list[str], list[str]]:
+    """The hidden variables concerned, and what each behaviour asks of them."""
+    telling = {
+        name: found
+        for name, values in options.items()
+        if (found := next(_apart(name, values), None))
+    }
+    if telling:
+        path, values = min(telling.values(), key=lambda found: len(_either(found[1][0])))
+        return list(telling), [f"{path} must be {_either(each)}" for each in values]
+    differing = [
+        n for n, values in options.items() if len({v for each in values for v in each}) > 1
+    ]
+    count = len(next(iter(options.values()), []))
+    examples = [
+        ", ".join(f"{n} = {_either(options[n][i][:1])}" for n in differing) for i in range(count)
+    ]
+    return differing, [f"it must be in a state such as {example}" for example in examples]
+
+
+def _apart(path: str, options: _Options) -> Iterator[tuple[str, _Options]]:
+    """The innermost parts of a variable in which no one value suits all the behaviours."""
+    if set.intersection(*map(set, options)):
+        return
+    tables = [
+        [v.entries for v in each if isinstance(v, Function) and v.items is None] for each in options
+    ]
+    if all(len(table) == len(each) for table, each in zip(tables, options, strict=True)):
+        for key in tables[0][0]:
+            if all(key in entries for table in tables for entries in table):
+                inner = [[entries[key] for entries in table] for table in tables]
+                yield from _apart(f"{path}[{render(key)}]", inner)
+    yield path, options
+
+
+def _either(values: Sequence[Value]) -> str:
+    texts = [shorten(render(value), 120, placeholder=" ...") for value in in_order(set(values))]
+    return " or ".join(texts[:3]) + (f" (or {len(texts) - 3} more)" if len(texts) > 3 else "")
+
+
+def _several_steps(
+    witness: Witness, trace: Sequence[Step], narrator: Narrator, hidden: Sequence[str]
+) -> Reason:
+    way, point, states = witness.abstract[0], witness.points[0], narrator.abstract.states
+    looks = narrator.abstract.graph.looks
+    silent = [(s, t) for s, t in pairwise(way) if looks[s] == looks[t]]
+    variables = [
+        name for name in hidden if any(states[s][name] != states[t][name] for s, t in silent)
+    ]
+    names = narrator.abstract_actions(way)
+    listed = ", ".join(names if len(names) < 7 else [*names[:3], "...", *names[-2:]])
+    what = (
+        f"The step {trace[point].action} to state {point + 1} takes {len(names)} steps of the "
+        f"abstract spec: {listed}.\n"
+        f"The spec has no steps for those that change only {', '.join(variables)}."
+    )
+    return Reason(STUTTERING, what, variables, [trace])

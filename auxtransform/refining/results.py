@@ -1,0 +1,77 @@
+"""What `refines` is asked, and what it answers."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from auxtransform.checking.results import Step
+from auxtransform.diagnostics import Diagnostic, InputError, Place
+from auxtransform.model.locating import Location
+from auxtransform.syntax.source import Source
+
+
+class Question(NamedTuple):
+    location: Location
+    abstract: Source  # Module[.tla][!Spec]
+    hidden: Sequence[Source] = ()
+    mapping: Sequence[tuple[Source, Source]] = ()
+    constants: Sequence[tuple[Source, Source]] = ()
+    max_states: int | None = None
+    timeout: float | None = 3600
+    workers: str = "1"
+    jar: Path | None = None
+    java: Path | None = None
+    graph: Path | None = None
+    plan: Path | None = None
+    force: bool = False
+
+
+def option_pairs(option: str, pairs: Iterable[tuple[str, str]]) -> list[tuple[Source, Source]]:
+    found: dict[str, tuple[Source, Source]] = {}
+    for name, text in pairs:
+        label = f"{option} {name}"
+        if name in found:
+            raise InputError(f"{label} is given twice", Place(label), "Keep one of the two.")
+        found[name] = Source(label, name), Source(label, text)
+    return list(found.values())
+
+
+class Reason(NamedTuple):
+    """Why one kind of variable cannot be done without. `variables` are hidden ones.
+
+    The `traces` are the same up to the index `shared`.
+    """
+
+    kind: str
+    what: str
+    variables: Sequence[str] = ()
+    traces: Sequence[Sequence[Step]] = ()
+    shared: int = 0
+
+
+class Answer(NamedTuple):
+    """`verdict` is "pass", "violation", or one that decides nothing: "error" or "timeout".
+
+    A pass has `needs`, `exact` and `reasons`. A violation has `trace`, and `could`: the visible
+    steps that the abstract spec could have taken in place of the last.
+    """
+
+    verdict: str
+    visible: Sequence[str] = ()
+    hidden: Sequence[str] = ()
+    states: int | None = None
+    abstract_states: int | None = None
+    seconds: float = 0
+    what: str = ""
+    needs: Sequence[Sequence[str]] = ()
+    exact: bool = False
+    reasons: Sequence[Reason] = ()
+    trace: Sequence[Step] = ()
+    could: Sequence[Step] = ()
+    plan: Path | None = None  # where a plan that was found is saved
+    no_plan: str = ""  # or else how far the search got
+    diagnostics: Sequence[Diagnostic] = ()
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict == "pass" and not self.no_plan
