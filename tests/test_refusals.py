@@ -217,7 +217,7 @@ def test_a_harmless_namesake_is_accepted(cli, next_state):
             "Init has no conjuncts",
         ),
         (COUNTER, "SPECIFICATON Spec", "M.cfg:1:1", "Did you mean SPECIFICATION?"),
-        (COUNTER, "CONSTANT N = <<1>>", "M.cfg:1:14", "expected a name"),
+        (COUNTER, "CONSTANT N = <<1>>", "M.cfg:1:14", "expected a value"),
         (COUNTER, "SPECIFICATION Other", "M.cfg:1:15", "no formula Other"),
     ],
 )

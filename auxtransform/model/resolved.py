@@ -78,17 +78,19 @@ class Model:
             return  # TLC reports it, or has no use for it
         table = self.replacements.of_body if assignment.module else self.replacements.of_name
         earlier = table.get(target.sites[0], Replacement())
+        spelling = None if assignment.module else getattr(target, "spelling", None)
         if assignment.operator == "<-":
             by = self._lookup(str(assignment.value), self.names)
-            table[target.sites[0]] = Replacement(by, (assignment,))
-        elif assignment.arguments:
-            table[target.sites[0]] = Replacement(None, (*earlier.rows, assignment))
+            table[target.sites[0]] = Replacement(by, (assignment,), spelling)
         elif not earlier.by:  # TLC applies `<-` last
-            table[target.sites[0]] = Replacement(None, (assignment,))
+            rows = earlier.rows if assignment.arguments else ()
+            table[target.sites[0]] = Replacement(None, (*rows, assignment), spelling)
 
     def _reserve(self, name: str) -> None:
         if symbol := self._lookup(name, self.names):
-            self.replacements.of_name[symbol.sites[0]] = Replacement()
+            self.replacements.of_name[symbol.sites[0]] = Replacement(
+                spelling=getattr(symbol, "spelling", None)
+            )
         else:  # it is replaced in every instantiated module that defines it
             sites = [(module, name) for module in self.scopes.workspace.modules]
             self.replacements.of_body |= dict.fromkeys(sites, Replacement())

@@ -24,6 +24,8 @@ from auxtransform.tlc.runner import Job, Run
 from auxtransform.tlc.values import Value
 
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
+_QUICK_START = ["-XX:TieredStopAtLevel=1"]  # Java's better compiler does not pay in a brief run
+_FEW_ROWS = 2_000
 State = Mapping[str, Value]
 
 
@@ -68,6 +70,7 @@ class Probe:
             self.module.names, set(ground.model.keywords) - set(keeps)
         )
         self.model.ignore_deadlock()
+        self._rows_given = 0
         self._standard = {**scopes.standard("Naturals").exported, **scopes.standard("TLC").exported}
 
     def variable(self, wanted: str, otherwise: str | None = None) -> Node:
@@ -93,6 +96,7 @@ class Probe:
 
         They go into a module of their own, where no name of the user's can get in their way.
         """
+        self._rows_given += len(rows)
         atoms, positions = dict[str, str](), dict[Value, int]()
         lines = [
             "<<" + ",".join(str(positions.setdefault(v, len(positions) + 1)) for v in row) + ">>"
@@ -169,7 +173,10 @@ class Probe:
                 raise NoVerdictError(message, body.place, "Name a current TLC with --jar.")
 
     def run(self, **formulas: Node) -> Run:
-        return self._bench.runner.check(self.job(**formulas), [], lambda _: None)
+        is_brief = self._rows_given < _FEW_ROWS
+        return self._bench.runner.check(
+            self.job(**formulas), [], lambda _: None, _QUICK_START if is_brief else ()
+        )
 
 
 def heard(run: Run) -> list[list[Value]]:

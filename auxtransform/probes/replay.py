@@ -115,7 +115,7 @@ def evaluate(
         replay = Replay(ground, states)
         said = [replay.say(index, formulas[index]) for index in pending]
         start = build.bullets("and", [replay.start(anywhere=True), *said])
-        run = replay.run(INIT=start, NEXT=build.FALSE)
+        run = replay.run(INIT=start, NEXT=replay.tla("k = 0", k=replay.position))
         rows = heard(run)
         if run.verdict == "pass":
             for index, value in rows:

@@ -154,7 +154,10 @@ class _Session:
             self._phase("Searching for a plan")
             outcome = find_plan(pair, explored, abstract, self._tick, self._phase)
             self._answer = self._answer._replace(plan=outcome.saved, no_plan=outcome.failure)
-            self._diagnostics += outcome.diagnostics
+            said = [each for each in self._diagnostics if each.remedy]
+            self._diagnostics += [
+                d for d in outcome.diagnostics if all(d.remedy != s.remedy for s in said)
+            ]
 
     def _refuse_chance(self) -> None:
         pair, model = self._pair, self._pair.ground.model

@@ -35,7 +35,7 @@ def obstacle(
             return f"{name} names a part of a LOCAL definition"
         if not isinstance(symbol, Definition):
             continue
-        if symbol.spelling and symbol.replacement != symbol.as_spelled.replacement:
+        if symbol.spelling and symbol.is_misspelled:
             return f"the model replaces {symbol.name}, but only on one side of an instance"
         if symbol.spelling is None and symbol not in seen and (reason := obstacle(symbol, seen)):
             return f"{name} uses the LOCAL {symbol.name}, and {reason}"

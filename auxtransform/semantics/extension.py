@@ -156,8 +156,11 @@ class Extension:
         body = terms.replace(body, same)
         key = (name, len(parameters), terms.fingerprint(body, parameters))
         if key not in self._defined:
-            definition = self._defined[key] = Definition.of(self.fresh(name), parameters, body)
-            definition.spelling = ((definition.name, len(parameters)),)
+            fresh = self.fresh(name)
+            definition = Definition(
+                fresh, parameters, lambda: body, spelling=((fresh, len(parameters)),)
+            )
+            self._defined[key] = definition
             self.names[definition.name] = definition
             self.items.append(Define(definition))
         return self._defined[key](*map(build.call, parameters))

@@ -33,10 +33,19 @@ Site = tuple[str, str]  # a module, and the name that something has there
 
 
 class Replacement(NamedTuple):
-    """What a model puts in a symbol's place: another symbol, a value, or an operator's rows."""
+    """What a model puts in a symbol's place: another symbol, a value, or an operator's rows.
+
+    `spelling` is how the root module names what is replaced, if it does.
+    """
 
     by: "Symbol | None" = None
     rows: tuple[Assignment, ...] = ()
+    spelling: Spelling | None = None
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether it only announces that a derived model will put something there."""
+        return not self.rows
 
 
 class Replacements:
@@ -121,7 +130,7 @@ class Definition(Global):
         super().__init__(name, len(parameters), module, replacements)
         self.parameters = tuple(parameters)
         self.implicit = self.parameters[:implicit]
-        self.spelling = spelling
+        self._spelling = spelling
         self.origin = origin
         self.stands_for: tuple[str, ...] = ()  # the user's actions, if an earlier run wrote this
         self.memo: object = None
@@ -137,9 +146,22 @@ class Definition(Global):
         return other
 
     @property
-    def as_spelled(self) -> "Definition":
-        """What `spelling` means in the top module, which a model may replace differently."""
-        return self._exported.as_spelled if self._exported else self
+    def _name_of_twin(self) -> Spelling | None:
+        """Inside an instance, a replaced definition is the very one that the root module has."""
+        replacement = self.replacement if self._exported and not self.implicit else None
+        return replacement.spelling if replacement else None
+
+    @property
+    def spelling(self) -> Spelling | None:
+        return (self._exported and self._name_of_twin) or self._spelling
+
+    @property
+    def is_misspelled(self) -> bool:
+        """Whether `spelling` names a definition that the model replaces otherwise than this."""
+        outermost = self
+        while outermost._exported:
+            outermost = outermost._exported
+        return self.replacement != outermost.replacement and not self._name_of_twin
 
     @staticmethod
     def of(name: str, parameters: Sequence[Bound], body: Node, implicit: int = 0) -> "Definition":

@@ -11,7 +11,7 @@ from auxtransform.semantics import copying, paths, terms
 from auxtransform.semantics.extension import Extension, Section
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.progress import always_changes, says_it_changes
-from auxtransform.semantics.symbols import Bound, Replacement, Variable
+from auxtransform.semantics.symbols import Bound, Global, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -122,10 +122,7 @@ class Follower:
         """Whether the action allows the next values that the spec's variables already have."""
         found = facts(action)
         # What --const will put in a definition's place is not known yet, and may read anything.
-        is_open = any(
-            getattr(n.symbol, "replacement", None) == Replacement() and level(n) > Level.CONSTANT
-            for n in terms.reach([action])
-        )
+        is_open = any(map(_is_pending, terms.reach([action])))
         primed = [v for v in facts(spec.variables).variables if is_open or found.primes(v)]
         shown = {v: Bound(f"{v.name}Next") for v in sorted(primed, key=lambda v: v.name)}
         pins = [build.infix("=", _primed(v), build.call(value)) for v, value in shown.items()]
@@ -150,6 +147,11 @@ class Follower:
         whole = module.define("InitialStates", specs.conjoin(initial, still, result.subscript, ()))
         spec = result._replace(whole=whole, next=still)
         layer.workshop.conditions.check_apart(spec, layer.workshop.declared)
+
+
+def _is_pending(node: Node) -> bool:
+    replacement = node.symbol.replacement if isinstance(node.symbol, Global) else None
+    return bool(replacement and replacement.is_pending and level(node) > Level.CONSTANT)
 
 
 def _primed(variable: Variable) -> Node:
