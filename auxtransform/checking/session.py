@@ -108,11 +108,14 @@ class _Session:
             why = "the model is too large for the state graph that was asked for"
             return [*(_skipped(entry, why) for entry in (*entries, target.main)), *graphs]
         futures = [self.pool.submit(self._model, target, entry) for entry in entries]
+        # Conditions on the initial states alone are so brief that the main model need not wait.
+        is_early = all(entry.cut is None for entry in entries)
+        early = self.pool.submit(self._model, target, target.main) if is_early else None
         conditions = [future.result() for future in futures]
         if any(result.verdict not in ("pass", "simulated") for result in conditions):
             main = _skipped(target.main, "it means nothing unless the conditions hold")
         else:
-            main = self.pool.submit(self._model, target, target.main).result()
+            main = (early or self.pool.submit(self._model, target, target.main)).result()
         if main.verdict == "pass" and review.void:
             main = main._replace(verdict="error", what=f"TLC found no error, but {review.void}")
         return [*conditions, main, *graphs]

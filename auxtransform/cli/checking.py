@@ -32,7 +32,7 @@ class _PassingOn(click.Command):
     f"Default: {limits.GRAPH_STATES:,} to compare, {limits.PICTURE_STATES} to draw."
 )
 @flag("--force", "Let --graph and --trace replace a file that this tool did not write.")
-@options.workers
+@options.workers("1", "Threads for each TLC.")
 @options.timeout("Seconds per model; 0 for none.")
 @flag("--distributed", "Check the main model on TLC's distributed engine.")
 @click.option(

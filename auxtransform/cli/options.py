@@ -36,8 +36,10 @@ def pairs(name: str, metavar: str, explanation: str) -> Callable[[_Function], _F
     return click.option(name, nargs=2, multiple=True, metavar=metavar, help=explanation)
 
 
-def _thread_count(_context: click.Context, _option: click.Parameter, value: str) -> str:
-    if not re.fullmatch(r"auto|[1-9][0-9]{0,3}", value):
+def _thread_count(
+    _context: click.Context, _option: click.Parameter, value: str | None
+) -> str | None:
+    if value is not None and not re.fullmatch(r"auto|[1-9][0-9]{0,3}", value):
         raise click.BadParameter("it must be a positive number, or auto")
     return value
 
@@ -46,15 +48,18 @@ def max_states(explanation: str) -> Callable[[_Function], _Function]:
     return click.option("--max-states", type=click.IntRange(1), metavar="N", help=explanation)
 
 
+def workers(default: str | None, explanation: str) -> Callable[[_Function], _Function]:
+    return click.option(
+        "--workers", default=default, metavar="N|auto", callback=_thread_count, help=explanation
+    )
+
+
 def timeout(explanation: str) -> Callable[[_Function], _Function]:
     return click.option(
         "--timeout", type=SECONDS, default=3600, show_default=True, help=explanation
     )
 
 
-workers = click.option(
-    "--workers", default="1", metavar="N|auto", callback=_thread_count, help="Threads for each TLC."
-)
 output_format = click.option(
     "--format",
     "as_json",

@@ -23,7 +23,7 @@ from auxtransform.cli.options import flag, pairs
 @options.trace
 @flag("--force", "Let --plan, --graph and --trace replace a file.")
 @options.max_states(f"For each spec. Default: {limits.REFINES_STATES:,}.")
-@options.workers
+@options.workers(None, "TLC's threads. Default: up to 4, for a large model.")
 @options.timeout("Seconds in all; 0 for none.")
 @options.tools
 @options.output_format

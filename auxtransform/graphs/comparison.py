@@ -4,7 +4,7 @@ The conditions are those of Abadi and Lamport (1991), and of Lynch and Vaandrage
 """
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 from auxtransform.graphs import functions, simulations
 from auxtransform.graphs.graph import Graph
@@ -19,6 +19,7 @@ _ORDER: list[Kinds] = [
     frozenset(kind for kind in KINDS if kind[0] in letters)
     for letters in ("p", "hs", "ps", "h", "hp", "", "s")
 ]
+_LARGE = 200_000
 
 
 class Comparison:
@@ -31,6 +32,15 @@ class Comparison:
         self.backwards = cache(lambda stutters: Moves(sets, stutters=stutters, backwards=True))
         self.forward_simulation = cache(lambda s: simulations.forward(concrete, self.backwards(s)))
         self.backward_simulation = cache(lambda s: simulations.backward(concrete, self.forwards(s)))
+
+    @cached_property
+    def beginning(self) -> "Comparison | None":
+        """The part of a large graph that TLC reached first. What fails there fails in all."""
+        if self.concrete.size < _LARGE:
+            return None
+        return Comparison(
+            self.concrete.first(self.concrete.size // 6), self.abstract, self.sets.tick
+        )
 
     def search(self, stutters: bool = True) -> Search:
         return Search(self.concrete, self.forwards(stutters))
@@ -55,6 +65,8 @@ class Comparison:
 
     def suffice(self, kinds: Kinds) -> bool:
         stutters, graph = STUTTERING in kinds, self.concrete
+        if HISTORY in kinds and self.beginning and not self.beginning.suffice(kinds):
+            return False
         if {HISTORY, PROPHECY} <= kinds:
             return not self.search(stutters).unexplained()
         if PROPHECY in kinds:

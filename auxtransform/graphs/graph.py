@@ -40,6 +40,13 @@ class Graph:
         sources = np.repeat(np.arange(self.size, dtype=np.int32), self._degrees)
         return np.vstack([sources, self._targets])
 
+    def first(self, count: int) -> "Graph":
+        """Its first states. Each of them must be reachable through those before it."""
+        sources = np.repeat(np.arange(count, dtype=np.int32), self._degrees[:count])
+        targets = self._targets[: len(sources)]
+        initial, kept = [state for state in self.initial if state < count], targets < count
+        return Graph(self._looks[:count], initial, sources[kept], targets[kept])
+
     @cached_property
     def reversed(self) -> "Graph":
         return Graph(self._looks, self.initial, *self.steps()[::-1])

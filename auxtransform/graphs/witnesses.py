@@ -26,6 +26,8 @@ class Witness(NamedTuple):
 
 def find(comparison: Comparison, kind: str) -> Witness | None:
     """None if the cause is spread over too many behaviours to show."""
+    if comparison.beginning and kind == PROPHECY and (early := find(comparison.beginning, kind)):
+        return early
     if kind == HISTORY:
         return _meeting(comparison)
     return _early_choice(comparison) if kind == PROPHECY else _several_steps(comparison)

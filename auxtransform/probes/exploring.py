@@ -39,6 +39,7 @@ def explore(
     with_labels: bool = False,
 ) -> Explored:
     dump = Dump(job.module.with_suffix(".dot"), shown, looks)
+    dump.path.unlink(missing_ok=True)
     too_many = f"the graph has more than the limit of {limit:,} states"
 
     def watch(output: Output) -> tuple[Verdict, str] | None:

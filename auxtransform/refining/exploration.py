@@ -1,6 +1,8 @@
 """The graphs of both specs: the whole of one, and as much of the other as is needed."""
 
+import os
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -20,6 +22,7 @@ from auxtransform.tlc.dumps import Looks
 from auxtransform.tlc.values import Function, Value
 
 _MOST_LISTED_LOOKS = 3_000
+_FEW_STATES = 20_000
 _MOST_STARTS = 20_000
 _COUNTER = 977  # one of TLC's registers, which counts the states that it has expanded
 
@@ -34,9 +37,12 @@ def shown_by(pair: Pair) -> dict[str, str]:
 
 def explore_spec(pair: Pair, looks: Looks, limit: int, progress: Callable[[int], None]) -> Explored:
     """An abstract variable holds what the spec shows of it, if no variable of the spec does."""
-    probe, columns = Probe(pair.ground, "Spec", CONSTRAINTS), shown_by(pair)
+    columns = shown_by(pair)
+    is_plain = all(isinstance(value.symbol, Variable) for value in pair.shown.values())
+    ground = (is_plain and pair.plain_ground) or pair.ground
+    probe = Probe(ground, "Spec", CONSTRAINTS)
     start, step = list(pair.concrete.initial), [pair.concrete.next]
-    for name, variable in pair.variables.items():
+    for name, variable in pair.variables.items() if ground is pair.ground else ():
         own = build.call(variable)
         if columns.get(name) == variable.name:
             start.append(build.infix("=", own, pair.shown[name]))
@@ -44,10 +50,20 @@ def explore_spec(pair: Pair, looks: Looks, limit: int, progress: Callable[[int],
         else:
             start, step = start + held_still([own]), step + held_still([own], primed=True)
     job = probe.job(INIT=build.bullets("and", start), NEXT=build.bullets("and", step))
-    options, runner = ["-workers", pair.question.workers], pair.ground.bench.runner
-    return exploring.explore(
-        runner, job, [*columns.values()], looks, limit, progress, options=options
-    )
+
+    def explore(threads: object, most: int) -> Explored:
+        options = ["-workers", str(threads), "-checkpoint", "0"]
+        return exploring.explore(
+            ground.bench.runner, job, [*columns.values()], looks, most, progress, options=options
+        )
+
+    evaluated = probe.model.reach(probe.model.formulas(*probe.model.keywords))
+    is_ordered = any(node.text == "TLCGet" for node in evaluated)
+    if pair.question.workers or is_ordered or limit <= _FEW_STATES:
+        return explore(pair.question.workers or 1, limit)
+    with suppress(CutShortError):  # one thread gives the same evidence each time
+        return explore(1, _FEW_STATES)
+    return explore(min(os.cpu_count() or 1, 4), limit)
 
 
 class AbstractGraph:

@@ -23,6 +23,7 @@ _MOST_ALTERNATIVES = 50
 class Narrator:
     def __init__(self, pair: Pair, dump: Dump, abstract: AbstractGraph) -> None:
         self._pair, self._dump, self.abstract = pair, dump, abstract
+        self.hidden = pair.hidden
         self.diagnostics: list[Diagnostic] = []
 
     def _named_steps(

@@ -61,6 +61,15 @@ class Pair:
         self._review()
         self._complete_model(probe, AbstractInstance(self.instance, changes_constants))
         self.ground = probe.as_ground()
+        self.plain_ground = None if self._defines_values else self._without_the_abstract(probe)
+
+    def _without_the_abstract(self, probe: Probe) -> Ground:
+        """TLC explores the spec faster without variables that it does not need."""
+        own, workspace = self.subject, self.subject.workspace
+        model = probe.model.derived(own.root_scope.exported)
+        unseen = workspace.modules.keys() - {m.name for m in workspace.reached_from(own.root)}
+        model.assignments = [each for each in model.assignments if each.module not in unseen]
+        return Ground(probe.ground.bench, model, own.root.name, model.names, probe.ground.words)
 
     @property
     def visible(self) -> list[str]:
@@ -163,10 +172,12 @@ class Pair:
         evaluated = [*self.abstract.initial, self.abstract.next, *self.shown.values()]
         if subject.model_path is None or constants:
             evaluated += [*self.concrete.initial, self.concrete.next]
+        items = len(probe.module.items)
         assigner = Assigner(subject, probe.module, probe.model, evaluated, instance)
         for name, value in constants:
             assigner.give(name, value, is_main=True)
         assigner.complete(build.bullets("and", [*self.concrete.initial, *self.abstract.initial]))
+        self._defines_values = len(probe.module.items) > items
         self.diagnostics += [*assigner.diagnostics, *assigner.guesses()]
 
     def actions(self, parts: Formula) -> list[Subaction]:

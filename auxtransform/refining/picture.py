@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from textwrap import shorten, wrap
+from textwrap import wrap
 from typing import NamedTuple
 
 from auxtransform.checking.changes import changes, summary
@@ -13,7 +13,8 @@ from auxtransform.graphs.witnesses import Witness
 from auxtransform.refining.narrating import Narrator
 from auxtransform.tlc.values import render
 
-_ABSTRACT, _MOST_OPTIONS, _MOST_LINES = "#b45309", 3, 8
+_STYLE = 'color="#b45309", fontcolor="#b45309"'
+_MOST_LINES = 12
 _PREAMBLE = """digraph evidence {
   graph [fontname=Helvetica, fontsize=11, labeljust=l, ranksep=0.3, newrank=true];
   graph [style=rounded, color="#94a3b8"];
@@ -58,8 +59,8 @@ def _label(lines: Sequence[str]) -> str:
 
 
 def _state_label(lines: Sequence[str]) -> str:
-    kept = [shorten(line, 70, placeholder=" ...") for line in lines[:_MOST_LINES]]
-    return _label(kept + ["..."] * (len(lines) > _MOST_LINES))
+    kept = [part for line in lines for part in wrap(line, 48, subsequent_indent="    ")]
+    return _label(kept[:_MOST_LINES] + ["..."] * (len(kept) > _MOST_LINES))
 
 
 def _behaviours(prefix: str, panel: Panel) -> list[str]:
@@ -79,28 +80,45 @@ def _behaviours(prefix: str, panel: Panel) -> list[str]:
 
 
 def _abstract_states(prefix: str, panel: Panel, narrator: Narrator) -> tuple[list[str], list[str]]:
-    witness, lines, links = panel.witness, list[str](), list[str]()
-    style = f'color="{_ABSTRACT}", fontcolor="{_ABSTRACT}"'
-    for number, (way, point, options) in enumerate(zip(*witness, strict=True)):
-        is_sequence = panel.kind == STUTTERING
-        shown = options if is_sequence else options[:_MOST_OPTIONS]
-        is_cut = len(shown) > _MOST_LINES
-        shown = [*shown[:3], *shown[-2:]] if is_cut else shown
-        for state in shown:
-            values = {name: render(v) for name, v in narrator.abstract.states[state].items()}
-            lines.append(f'{prefix}a{state} [label="{_state_label(summary(values))}", {style}];')
-        ties = [(point, state) for state in shown]
-        if is_sequence:
+    """The boxes, which show the hidden variables, and their ties to states of the spec."""
+    witness, lines, ties = panel.witness, list[str](), list[tuple[int, int]]()
+
+    def box(state: int, above: Sequence[str] = (), below: Sequence[str] = ()) -> str:
+        values = narrator.abstract.states[state]
+        hidden = summary({name: render(values[name]) for name in narrator.hidden or values})
+        label = _label(above) + _state_label(hidden) + _label(below)
+        return f'{prefix}a{state} [label="{label}", {_STYLE}];'
+
+    for number, (way, point, options) in enumerate(zip(*witness, strict=True), 1):
+        if panel.kind == STUTTERING:
             names = dict(zip(options[1:], narrator.abstract_actions(options), strict=True))
+            shown = [*options[:3], *options[-2:]] if len(options) > 6 else options
+            lines += map(box, shown)
             for index, (source, target) in enumerate(pairwise(shown)):
-                name = "..." if is_cut and index == 2 else escaped(names[target])
-                lines.append(f'{prefix}a{source} -> {prefix}a{target} [label=" {name}", {style}];')
-            ties = [(point - 1, shown[0]), (point, shown[-1])]
-        label = f" behaviour {number + 1}" if len(witness.behaviours) > 1 else ""
-        for index, state in ties:
-            ends = f"{prefix}s{way[index]} -> {prefix}a{state}"
-            links.append(f'  {ends} [style=dotted, arrowhead=none, label="{label}", {style}];')
-        links.append(
-            f"  {{ rank=same; {prefix}s{way[ties[0][0]]}; {prefix}a{ties[0][1]}; }}" if ties else ""
-        )
+                name = "..." if len(shown) < len(options) and index == 2 else escaped(names[target])
+                lines.append(f'{prefix}a{source} -> {prefix}a{target} [label=" {name}", {_STYLE}];')
+            ties += [(way[point - 1], shown[0]), (way[point], shown[-1])]
+        elif options:
+            heading = [
+                f"for the way through {panel.traces[number - 1][_telling(witness, number - 1)].action}:"
+            ]
+            others = [f"(or {len(options) - 1} more)"] * (len(options) > 1)
+            lines.append(box(options[0], heading * (len(witness.behaviours) > 1), others))
+            ties.append((way[point], options[0]))
+    links = [
+        f"  {prefix}s{state} -> {prefix}a{abstract} [style=dotted, arrowhead=none, minlen=0, {_STYLE}];"
+        for state, abstract in ties
+    ]
     return lines, links
+
+
+def _telling(witness: Witness, number: int) -> int:
+    """The first position at which a behaviour is on its own."""
+    own, others = (
+        witness.behaviours[number],
+        [*witness.behaviours[:number], *witness.behaviours[number + 1 :]],
+    )
+    apart = (
+        i for i, state in enumerate(own) if all(other[i : i + 1] != [state] for other in others)
+    )
+    return next(apart, len(own) - 1)

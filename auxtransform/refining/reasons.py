@@ -20,7 +20,8 @@ _IN_GENERAL = {
 _Options = list[list[Value]]  # for each behaviour, the values that would do
 
 
-def reason(kind: str, witness: Witness | None, narrator: Narrator, hidden: Sequence[str]) -> Reason:
+def reason(kind: str, witness: Witness | None, narrator: Narrator) -> Reason:
+    hidden = narrator.hidden
     if witness is None:
         return Reason(kind, f"{_IN_GENERAL[kind]} No few behaviours show it.", hidden)
     traces, states = narrator.traces(witness.behaviours), narrator.abstract.states

@@ -18,7 +18,7 @@ class Question(NamedTuple):
     constants: Sequence[tuple[Source, Source]] = ()
     max_states: int | None = None
     timeout: float | None = 3600
-    workers: str = "1"
+    workers: str | None = None
     jar: Path | None = None
     java: Path | None = None
     graph: Path | None = None

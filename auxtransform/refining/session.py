@@ -195,7 +195,7 @@ class _Session:
             with suppress(TooLargeError):
                 witness = witnesses.find(comparison, kind)
             if witness or is_exact:
-                found.append(reason := reasons.reason(kind, witness, narrator, self._pair.hidden))
+                found.append(reason := reasons.reason(kind, witness, narrator))
                 self._panels += (
                     [Panel(kind, reason.what, witness, reason.traces)] if witness else []
                 )

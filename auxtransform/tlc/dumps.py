@@ -3,21 +3,25 @@
 import re
 from array import array
 from collections.abc import Sequence
-from itertools import islice
+from functools import lru_cache
+from itertools import islice, repeat
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from auxtransform.graphs.graph import Graph
 from auxtransform.tlc import values
 from auxtransform.tlc.values import Value
 
-_CHUNK = 1 << 22
-_STATE = re.compile(rb'\n(-?\d+) \[label="([^\n]*)')
-_STEP = re.compile(rb"\n(-?\d+ -> -?\d+)")
+_CHUNK = 1 << 21
+_BEGINNING = 46  # room for two fingerprints, the arrow and the bracket
 _LABELLED_STEP = re.compile(rb'\n(-?\d+) -> (-?\d+) \[label="([^"\\]*(?:\\.[^"\\]*)*)"')
 _NEXT_VARIABLE = rb"\n/\\ "
+_TOOLTIP = b'",tooltip="'
+_MOST_REMEMBERED = 100_000
 _INITIAL = b'",style = filled]'
 
 
@@ -45,16 +49,23 @@ class Looks:
         return len(self._looks)
 
 
-class _Equations(dict[bytes, int]):
-    """The number of the value in each `x = value` of the dump."""
+class _KnownLooks(dict[bytes | tuple[bytes, ...], int]):
+    """The look for what `pick` takes from the equations `x = value` of a state."""
 
-    def __init__(self, looks: Looks) -> None:
+    def __init__(self, looks: Looks, columns: Sequence[int]) -> None:
         self._looks = looks
+        self.pick = itemgetter(*columns)
+        self._number = lru_cache(_MOST_REMEMBERED)(self._number_of)
 
-    def __missing__(self, equation: bytes) -> int:
-        text = _unescaped(equation).partition(" = ")[2]
-        self[equation] = self._looks.of_value(values.parse(text))
-        return self[equation]
+    def _number_of(self, equation: bytes) -> int:
+        return self._looks.of_value(values.parse(_unescaped(equation).partition(" = ")[2]))
+
+    def __missing__(self, shown: bytes | tuple[bytes, ...]) -> int:
+        if len(self) > _MOST_REMEMBERED:
+            self.clear()
+        equations = [shown] if isinstance(shown, bytes) else shown
+        self[shown] = look = self._looks.of_numbers(tuple(map(self._number, equations)))
+        return look
 
 
 class Dump:
@@ -65,8 +76,7 @@ class Dump:
 
     def __init__(self, path: Path, shown: Sequence[str], looks: Looks) -> None:
         self.path, self._shown, self._looks = path, shown, looks
-        self._equations = _Equations(looks)
-        self._columns: list[int] | None = None
+        self._known: _KnownLooks | None = None
         self._position = 0
         self._fingerprints, self._offsets = array("q"), array("q")
         self._state_looks = array("i")
@@ -86,31 +96,60 @@ class Dump:
             file.seek(self._position)
             chunk = file.read(_CHUNK) + file.readline()
         chunk = chunk[: max(chunk.rfind(b"\n"), 0)]  # so the next one begins with a line break
-        self._read_states(chunk)
-        if pairs := b" ".join(_STEP.findall(chunk)).replace(b"->", b""):
-            self._steps.append(np.fromstring(pairs, np.int64, sep=" "))
+        if chunk:
+            self._read_lines(chunk)
         self._position += len(chunk)
         return bool(chunk)
 
-    def _read_states(self, chunk: bytes) -> None:
-        number_of, look_of = self._equations.__getitem__, self._looks.of_numbers
-        for found in _STATE.finditer(chunk):
-            fingerprint, text = int(found[1]), found[2]
-            if text.rstrip().endswith(_INITIAL):
-                if fingerprint in self._initial:
-                    continue
-                self._initial[fingerprint] = None
-            equations = _label(text).split(_NEXT_VARIABLE)
-            if self._columns is None:
-                names = list(values.split_state(_unescaped(_label(text))))
-                self._columns = [names.index(name) for name in self._shown]
-            try:
-                look = look_of(tuple([number_of(equations[column]) for column in self._columns]))
-            except IndexError:
-                raise ValueError("a state has other variables than the rest") from None
-            self._state_looks.append(look)
-            self._fingerprints.append(fingerprint)
-            self._offsets.append(self._position + found.start(2))
+    def _read_lines(self, chunk: bytes) -> None:
+        """Lines begin `123 -> 456 [` or `123 [`. Their beginnings are read all at once."""
+        text = np.frombuffer(chunk + b" " * _BEGINNING, np.uint8)
+        breaks = np.flatnonzero(text == ord("\n"))
+        rows = sliding_window_view(text, _BEGINNING)[breaks + 1]
+        ends = (rows == ord("[")).argmax(axis=1)
+        is_ours = ((rows[:, 0] - ord("0") < 10) | (rows[:, 0] == ord("-"))) & (ends > 0)
+        rows[np.arange(_BEGINNING) >= ends[:, None]] = ord(" ")
+        arrows = (rows == ord(">")).argmax(axis=1)
+        is_step, is_state = is_ours & (arrows > 0), is_ours & (arrows == 0)
+        for shift in (0, 1):
+            rows[is_step, arrows[is_step] - shift] = ord(" ")
+        self._steps.append(_numbers(rows[is_step], 2))
+        starts = (breaks + 1 + ends + len(b'[label="'))[is_state]
+        stops = np.append(breaks[1:], len(chunk))[is_state]
+        states = [
+            *zip(_numbers(rows[is_state], 1).tolist(), starts.tolist(), stops.tolist(), strict=True)
+        ]
+        if _INITIAL in chunk:
+            states = [state for state in states if self._is_new(chunk, *state)]
+        if states:
+            self._read_states(chunk, *zip(*states, strict=True))
+
+    def _is_new(self, chunk: bytes, fingerprint: int, start: int, stop: int) -> bool:
+        """An initial state is written as often as TLC computes it."""
+        if not chunk[start:stop].rstrip().endswith(_INITIAL):
+            return True
+        is_new, self._initial[fingerprint] = fingerprint not in self._initial, None
+        return is_new
+
+    def _read_states(
+        self, chunk: bytes, fingerprints: Sequence[int], starts: Sequence[int], stops: Sequence[int]
+    ) -> None:
+        """This runs for millions of states, so the loops are left to `map`."""
+        if self._known is None:
+            names = list(values.split_state(_unescaped(_label(chunk[starts[0] : stops[0]]))))
+            self._known = _KnownLooks(self._looks, [names.index(name) for name in self._shown])
+        ends = np.array([*map(chunk.rfind, repeat(b'"'), starts, stops)])
+        if _TOOLTIP in chunk:
+            tooltips = np.array([*map(chunk.find, repeat(_TOOLTIP), starts, stops)])
+            ends = np.where(tooltips < 0, ends, tooltips)
+        labels = map(chunk.__getitem__, map(slice, starts, ends.tolist()))
+        shown = map(self._known.pick, map(bytes.split, labels, repeat(_NEXT_VARIABLE)))
+        try:
+            self._state_looks.extend(map(self._known.__getitem__, shown))
+        except IndexError:
+            raise ValueError("a state has other variables than the rest") from None
+        self._fingerprints.extend(fingerprints)
+        self._offsets.extend((np.array(starts) + self._position).tolist())
 
     def graph(self) -> Graph:
         """Once TLC has ended."""
@@ -157,8 +196,15 @@ class Dump:
         return found
 
 
+def _numbers(rows: NDArray[np.uint8], in_each: int) -> NDArray[np.int64]:
+    found = np.fromstring(rows.tobytes(), np.int64, sep=" ") if len(rows) else np.zeros(0, np.int64)
+    if len(found) != in_each * len(rows):
+        raise ValueError("a line has no fingerprint")
+    return found
+
+
 def _label(rest_of_line: bytes) -> bytes:
-    end = rest_of_line.find(b'",tooltip="')
+    end = rest_of_line.find(_TOOLTIP)
     return rest_of_line[: end if end >= 0 else rest_of_line.rfind(b'"')]
 
 

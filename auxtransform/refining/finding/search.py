@@ -242,7 +242,7 @@ class _Search:
             jar=asked.jar,
             java=asked.java,
             libraries=pair.libraries,
-            workers=asked.workers,
+            workers=asked.workers or "1",
             timeout=asked.timeout,
         )
         self._tick()
