@@ -28,9 +28,10 @@ lint: $(BIN)/auxtransform
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict auxtransform benchmarks
 
-# Many more random specs than `make test` tries.
+# Many more random specs, models and graphs than `make test` tries.
 soak: $(BIN)/auxtransform
-	SEEDS=$(SEEDS) $(BIN)/python -m pytest -q -n auto tests/test_random_specs.py tests/test_mutations.py
+	SEEDS=$(SEEDS) $(BIN)/python -m pytest -q -n auto tests/test_random_*.py tests/test_graphs.py \
+	  tests/test_mutations.py
 
 bench: $(BIN)/auxtransform
 	$(BIN)/python benchmarks/run.py

@@ -1,5 +1,8 @@
 import json
+import os
+import pty
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -9,7 +12,7 @@ from typing import NamedTuple
 
 from auxtransform.syntax.config import parse_config
 from auxtransform.syntax.source import Source
-from auxtransform.tlc.discovery import find_tools
+from auxtransform.tlc.discovery import find_jar, find_tools
 from auxtransform.tlc.process import Surroundings
 from auxtransform.tlc.runner import Job, Runner
 
@@ -79,3 +82,45 @@ def run_tlc(name, cfg):
         return runner.check(
             Job(Path(scratch, f"{name}.tla"), config, Surroundings(Path.cwd())), [], lambda _: None
         )
+
+
+def stock_tlc(root, *options, library=None):
+    """TLC as people run it, in the model's folder. Returns its exit code and its output."""
+    root, tools = Path(root), find_tools(None, None)
+    text = root.with_suffix(".cfg").read_text()
+    with tempfile.TemporaryDirectory() as scratch:
+        config = root.with_name("Stock.cfg")
+        config.write_text(text.replace("CHECK_DEADLOCK FALSE", ""))
+        command = [tools.java.path, f"-Djava.io.tmpdir={scratch}", "-XX:+UseParallelGC"]
+        command += [f"-DTLA-Library={Path(library).absolute()}"] if library else []
+        command += ["-cp", tools.jar.path, "tlc2.TLC", "-metadir", scratch, "-deadlock"]
+        command += ["-noGenerateSpecTE"] * tools.jar.knows("-noGenerateSpecTE")
+        command += ["-config", config.name, *options, root.stem]
+        done = subprocess.run(command, cwd=root.parent, capture_output=True, text=True)
+        config.unlink()
+    return done.returncode, done.stdout
+
+
+def is_current_tlc():
+    return find_jar(None).tells_namesakes_apart
+
+
+def history_plan(head="", body="", name="p.toml"):
+    return write(
+        name, f"module = 'M.tla'\n{head}\n[[variable]]\nkind = 'history'\nname = 'h'\n{body}"
+    )
+
+
+def on_a_terminal(arguments, **environment):
+    ours, theirs = pty.openpty()
+    environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "", **environment}
+    with subprocess.Popen([PROGRAM, *arguments], stdout=theirs, stderr=theirs, env=environment):
+        os.close(theirs)
+        shown = b""
+        try:
+            while chunk := os.read(ours, 4096):
+                shown += chunk
+        except OSError:  # Linux ends a terminal's output this way
+            pass
+    os.close(ours)
+    return shown.decode()

@@ -44,6 +44,11 @@ def names(definitions):
             r"C == A /\ \E m \in {1} : Log(m)  D == B /\ \E m \in {2} : Log(m)  Next == C \/ D",
             ["C", "D"],
         ),
+        (r"S == IF y = 0 THEN A ELSE B  C == y' = 1 /\ S  Next == C \/ P(1)", ["C", "P(i)"]),
+        (r"C == y' = 1 /\ IF x = 0 THEN A ELSE UNCHANGED x  Next == C", ["C"]),
+        (r"C == y' = 1 /\ (A \/ B)  Next == C \/ P(1)", ["C", "P(i)"]),
+        (r"C == (A /\ UNCHANGED y) \/ (x' = 3 /\ y' = 3)  Next == C \/ B", ["C", "B"]),
+        (r"C == (A \/ B) /\ UNCHANGED y  Next == C \/ Log(1)", ["A", "B", "Log(m)"]),
         # What cannot be split soundly stays whole.
         (r"Next == (A \/ B) /\ (Log(1) \/ Log(2))", ["Next"]),
         (r"Next == \A i \in {1} : P(i) \/ A", ["Next"]),
@@ -52,6 +57,32 @@ def names(definitions):
 )
 def test_default_subactions(definitions, expected):
     assert names(definitions) == expected
+
+
+HELPED = r"S(k) == IF y = 0 THEN P(k) ELSE B  C == LET m == 1 IN y' = 1 /\ S(m)  Next == C \/ A"
+
+
+@pytest.mark.parametrize(
+    ("selector", "update", "expected"),
+    [
+        ("C", "1", {"C": "1", "A": "h"}),
+        ("P", "i", {"P": "i", "B": "h", "A": "h"}),
+        ("P*", "i", {"P": "i", "B": "h", "A": "h"}),
+        ("S.2", "1", {"P": "h", "B": "1", "A": "h"}),
+        ("C", "m", {"P": "m", "B": "m", "A": "h"}),
+    ],
+)
+def test_a_step_is_split_only_for_a_plan_that_needs_its_helpers(cli, selector, update, expected):
+    names(HELPED)
+    assert updates(cli, "--on", selector, update) == (expected, "")
+
+
+def test_a_wrapper_keeps_its_name_on_request(cli):
+    assert names(r"C == P(1)  D == P(2)  Next == C \/ D") == ["P(i)", "P(i)"]
+    assert "--whole C --whole D" in cli("actions", "M.tla").err
+    done = cli("add-history", "M.tla", "--var", "h", "--whole", "C", "--whole", "D", "--stdout")
+    assert ('h\' = <<"D">>' in done.out, "--whole C" in done.out, done.err) == (True, True, "")
+    assert "no action E to keep whole" in cli("actions", "M.tla", "--whole", "E").err
 
 
 def test_json(cli):

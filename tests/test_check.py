@@ -1,7 +1,6 @@
 """Running TLC: verdicts, counterexamples, equivalence, pictures, and cleaning up."""
 
 import os
-import pty
 import shutil
 import signal
 import subprocess
@@ -13,7 +12,7 @@ from zipfile import ZipFile
 import pytest
 
 from auxtransform.tlc import discovery
-from helpers import COUNTER, PROGRAM, copy_fixture, disk, edit, module, write
+from helpers import COUNTER, PROGRAM, copy_fixture, disk, edit, module, on_a_terminal, write
 
 HISTORY = ("add-history", "M.tla", "--var", "h")
 ENDLESS = "EXTENDS Naturals\nVARIABLE n\nSpec == n = 0 /\\ [][n' = n + 1]_n"
@@ -179,15 +178,22 @@ def test_a_picture(cli):
 
 @pytest.mark.java
 @pytest.mark.skipif(sys.platform != "linux", reason="finds processes in /proc")
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupted_check_leaves_nothing(cli, tmp_path, ending):
+@pytest.mark.parametrize(
+    ("ending", "command"),
+    [
+        (signal.SIGINT, "check MH.tla"),
+        (signal.SIGTERM, "check MH.tla"),
+        (signal.SIGINT, "refines M.tla M"),
+    ],
+)
+def test_an_interrupted_check_leaves_nothing(cli, tmp_path, ending, command):
     module("M", ENDLESS)
     cli(*HISTORY)
     before, scratch = disk(), tmp_path / "scratch"
     scratch.mkdir()
     environment = {**os.environ, "TMPDIR": str(scratch)}
     with subprocess.Popen(
-        [PROGRAM, "check", "MH.tla", "--timeout", "120"],
+        [PROGRAM, *command.split(), "--timeout", "120"],
         env=environment,
         stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
@@ -201,21 +207,6 @@ def test_an_interrupted_check_leaves_nothing(cli, tmp_path, ending):
         assert b"interrupted" in check.communicate()[1]
     assert (check.returncode, disk(), list(scratch.iterdir())) == (3, before, [])
     assert [Path("/proc", pid).exists() for pid in children] == [False]
-
-
-def on_a_terminal(arguments, **environment):
-    ours, theirs = pty.openpty()
-    environment = {**os.environ, "TERM": "xterm", "NO_COLOR": "", **environment}
-    with subprocess.Popen([PROGRAM, *arguments], stdout=theirs, stderr=theirs, env=environment):
-        os.close(theirs)
-        shown = b""
-        try:
-            while chunk := os.read(ours, 4096):
-                shown += chunk
-        except OSError:  # Linux ends a terminal's output this way
-            pass
-    os.close(ours)
-    return shown.decode()
 
 
 @pytest.mark.java

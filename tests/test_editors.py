@@ -16,7 +16,7 @@ from auxtransform.plan.rules import KINDS
 from helpers import COUNTER, FIXTURES, PROGRAM, ROOT, copy_fixture, edit, module, write
 
 COMMANDS = ["add-history", "add-prophecy", "add-stuttering", "apply", "actions", "init", "schema"]
-COMMANDS += ["check", "worker", "doctor"]
+COMMANDS += ["check", "refines", "worker", "doctor"]
 TASKS = json.loads((ROOT / "editors/vscode/tasks.json").read_text())["tasks"]
 
 
@@ -25,7 +25,7 @@ def test_vs_code_tasks_match_real_diagnostics(cli, task):
     module("my specs/M", COUNTER.replace("n' = 0", "n' = nn"))
     plan = write("my specs/p.toml", "module = 'M.tla'\n[[variable]]\nkind = 'history'\nname = 'h'")
     file = plan if task["args"][0] in ("apply", "check") else plan.with_name("M.tla")
-    values = {"${file}": file.absolute(), "${input:variable}": "h"}
+    values = {"${file}": file.absolute(), "${input:variable}": "h", "${input:abstract}": "M"}
     lines = cli(*[values.get(word, word) for word in task["args"]]).err.splitlines()
     pattern = task["problemMatcher"]["pattern"]
     (found,) = [match for line in lines if (match := re.match(pattern["regexp"], line))]
@@ -157,4 +157,4 @@ def test_generating_imports_neither_rich_nor_the_tlc_code(arguments):
     ]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "auxtransform.syntax" in imported
-    assert not re.search(r"\| +(rich|auxtransform\.tlc)\b", imported)
+    assert not re.search(r"\| +(rich|numpy|auxtransform\.tlc)\b", imported)

@@ -47,6 +47,7 @@ def test_verdict(plan):
 
     assert inputs.items() <= written.items()
     assert disk() == written
+    assert [each for each in report.diagnostics if "TLC says" in each.message] == []
     failures = [result for result in report.results if result.verdict != "pass"]
     main = next(result for result in report.results if result.purpose == "main")
     if outcome == "pass":

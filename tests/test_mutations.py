@@ -91,7 +91,7 @@ def test_tlc_output(random):
     Path("damaged.dot").write_text("\n".join(lines), encoding="utf-8")
     with contextlib.suppress(ValueError):
         Dump(Path("damaged.dot"), ["n"], Looks()).graph()
-    assert output.verdict(0)[0] != "pass" or sample.name.startswith("success")
+    assert output.verdict(0)[0] != "pass" or sample.name.startswith(("success", "warnings"))
 
 
 RECORD = auxtransform.apply_plan(FIXTURES / "send-int/prophecy.aux.toml", write=False)

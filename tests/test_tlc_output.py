@@ -29,6 +29,9 @@ def read(text):
         ("initial-state.exit13", "violation", "by the initial state", 1),
         ("lasso.exit13", "violation", "Settles", 5),
         ("stuttering.exit13", "violation", "Settles", 3),
+        ("postcondition.exit10", "violation", "Postcondition Many", 0),
+        ("simulation.exit0", "simulated", "simulated 51 states", 0),
+        ("warnings.exit0", "pass", "", 0),
         ("parse.exit150", "error", "Unknown operator: `missing'", 0),
         ("config.exit151", "error", "Absent", 0),
         ("evaluation.exit255", "error", "Head to the empty sequence", 1),
@@ -39,6 +42,12 @@ def test_verdicts(sample, verdict, says, steps):
     found, what = output.verdict(int(sample.partition("exit")[2]))
     assert (found, len(output.trace)) == (verdict, steps)
     assert says in what
+
+
+def test_warnings_of_tlc_and_of_its_parser():
+    first, second = read((SAMPLES / "warnings.exit0.txt").read_text()).warnings
+    assert "'Twice'" in first and "conflicts with" in first
+    assert second.startswith("The EXCEPT was applied to non-existing fields")
 
 
 def test_a_lasso():

@@ -30,7 +30,8 @@ def miss(action: str, arguments: Sequence[Value], conjunct: Conjunct) -> Miss:
     if inner is not outer:
         at = _place(inner)
         within = f"{at.file}:{at.line}:{at.column}: {_text(inner)}"
-    return Miss(action, [*map(render, arguments)], _text(outer), *place[:3], within)
+    text = f"~({_text(outer)})" if conjunct.is_negated else _text(outer)
+    return Miss(action, [*map(render, arguments)], text, *place[:3], within)
 
 
 def _place(node: Node) -> Place:
@@ -70,8 +71,7 @@ class _Attempt:
                 path.append(Branch.guarded(guards))
                 continue
             if isinstance(frame, Branch) and frame.shell.kind != "or":
-                test = tests_of(frame.shell)[0] if frame.shell.kind != "case" else frame.shell
-                path.append(Branch.guarded([reaching(marker.note(test, None, False), build.TRUE)]))
+                path.append(Branch.guarded([reaching(marker.note_way(frame), build.TRUE)]))
             path.append(frame)
         self._first_inside = len(marker.conjuncts)
         body = marker.marked(self._sub.action, lambda number, node: reaching(number, node, True))

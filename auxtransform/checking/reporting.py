@@ -7,7 +7,7 @@ from textwrap import shorten
 from auxtransform.checking.results import Result, Step
 from auxtransform.checking.target import Target
 from auxtransform.diagnostics import Diagnostic
-from auxtransform.emit.manifest import ModelEntry
+from auxtransform.emit.manifest import WITHIN, ModelEntry
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import lexical
 from auxtransform.tlc.output import Position, RawStep, position_in
@@ -111,7 +111,8 @@ def _with_formula(target: Target, what: str) -> str:
 
 def failed_condition(target: Target, what: str) -> str | None:
     words = _words_at(target, position_in(what)) if what.startswith("Assumption") else what.split()
-    return next((name for name in words if name in target.manifest.conditions), None)
+    names = (word.removesuffix(WITHIN) for word in words)
+    return next((name for name in names if name in target.manifest.conditions), None)
 
 
 def _about_condition(target: Target, what: str) -> str | None:

@@ -67,8 +67,9 @@ def _show(console: Console, question: Question, answer: Answer) -> None:
     if answer.verdict == "violation":
         traces.show(console, answer.trace)
         _show_alternatives(console, answer)
-    for reason in [] if question.plan else answer.reasons:
+    if answer.reasons and not question.plan:
         console.print()
+    for reason in [] if question.plan else answer.reasons:
         screen.show_folded(console, f"Why {reason.kind}", style="bold")
         for line in reason.what.splitlines():
             screen.show_folded(console, line, 2)

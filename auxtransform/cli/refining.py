@@ -18,6 +18,7 @@ from auxtransform.cli.options import flag, pairs
 )
 @pairs("--with", "NAME EXPR", "Make an abstract variable visible, or give a constant.")
 @options.constants
+@options.stdin
 @click.option("--plan", type=options.PATH, metavar="FILE", help="Also find a plan, and check it.")
 @click.option("--graph", type=options.PATH, metavar="FILE.dot", help="Also draw the evidence.")
 @options.trace
@@ -38,6 +39,8 @@ def refines(as_json: bool, trace: Path | None, **values: Any) -> int:
     from auxtransform.refining.results import Question, option_pairs
     from auxtransform.syntax.source import Source
 
+    if values["stdin"] and values["plan"]:
+        raise click.UsageError("a plan is checked on the saved file, so --plan excludes --stdin")
     same = ("max_states", "timeout", "workers", "jar", "java", "graph", "plan", "force")
     question = Question(
         location=options.location(values),

@@ -28,7 +28,8 @@ def as_json(trace: Sequence[Step]) -> list[dict[str, Any]]:
 
 def show(screen: Console, trace: Sequence[Step], first: int = 0) -> None:
     """The states before the index `first` have been shown already."""
-    screen.print()
+    if not first:
+        screen.print()
     for line in _table(trace, screen.width, first) or _changes(trace, screen.width, first):
         line.rstrip()
         screen.print(line, soft_wrap=True)
@@ -65,26 +66,28 @@ def _table(trace: Sequence[Step], width: int, first: int) -> list[Text]:
 
 
 def _changes(trace: Sequence[Step], width: int, first: int) -> list[Text]:
-    lines, margin = [], " " * 7
-    is_beside = bool(trace[0].abstract) and width >= _SIDE_BY_SIDE
-    room = (width - 10) // 2 if is_beside else width - 8
+    """What both specs have alike is shown once, on the abstract side."""
+    margin, has_abstract = " " * 7, bool(trace[0].abstract)
+    is_beside = has_abstract and width >= _SIDE_BY_SIDE
+    room, sides = (width - 10) // 2 if is_beside else width - 8, []
     for index, step in list(enumerate(trace))[first:]:
         before = trace[index - 1] if index else None
         own = changes(before.state, step.state) if before else summary(step.state)
         theirs = changes(before.abstract, step.abstract) if before else summary(step.abstract)
-        left = [part for line in own for part in fold(line, room, 4)]
-        right = [part for line in theirs for part in fold(line, room - 2, 4)]
-        lines.append(Text.assemble(f"{index + 1:>3}  ", (step.action, "bold")))
+        left = [part for line in own if line not in theirs for part in fold(line, room, 4)]
+        right = [f"| {part}" for line in theirs for part in fold(line, room - 2, 4)]
+        sides.append((Text.assemble(f"{index + 1:>3}  ", (step.action, "bold")), left, right))
+    lines, widest = [], max((len(line) for _, left, _ in sides for line in left), default=0)
+    for heading, left, right in sides:
+        lines.append(heading)
         if is_beside:
-            for ours, abstract in zip_longest(left, right, fillvalue=""):
-                beside = (f"| {abstract}" if abstract else "", _ABSTRACT)
-                lines.append(Text.assemble(f"{margin}{ours:{room}} ", beside))
+            pairs = zip_longest(left, right, fillvalue="")
+            lines += [Text.assemble(f"{margin}{a:{widest}}  ", (b, _ABSTRACT)) for a, b in pairs]
         else:
             lines += [Text(margin + line) for line in left]
-            lines += [Text(f"{margin}| {line}", _ABSTRACT) for line in right]
-    legend = "after the first state, only what changed" + "; | marks the abstract spec" * bool(
-        trace[0].abstract
-    )
+            lines += [Text(margin + line, _ABSTRACT) for line in right]
+    legend = "after the first state, only what changed"
+    legend += "; | marks the abstract spec, and what both have" * has_abstract
     return [*lines, *(Text(f"     {line}", "dim") for line in fold(legend, width - 5))]
 
 

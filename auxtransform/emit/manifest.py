@@ -18,6 +18,7 @@ from auxtransform.syntax.modules import Declaration, DefinitionText, InstanceTex
 from auxtransform.syntax.source import Source
 
 SHARED = "library"  # the owner of files that several results can use
+WITHIN = "InModel"  # ends the name of a condition that is held to the constraints
 
 _STAMP = re.compile(r"^(?:\\\*|//) auxtransform stamp: (\w+) ([0-9a-f]+) *$\n?", re.MULTILINE)
 _FIELD = re.compile(r"^\\\* auxtransform\.(\w+): (.*)$", re.MULTILINE)

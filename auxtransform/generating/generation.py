@@ -65,6 +65,13 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
         texts[f"{entry.name}.tla"], texts[f"{entry.name}.cfg"] = both
         warnings += diagnostics
     _refuse_used_names(texts, subject, plan)
+    for module_name in subject.workspace.paths if out else ():
+        if subject.workspace.has_rival(module_name, folder):
+            raise InputError(
+                f"TLC would read this {module_name}, and not the one that the result is made from",
+                Place(shown(folder / f"{module_name}.tla")),
+                "Remove it, or name another folder with --out.",
+            )
 
     entries = [model.entry for model in models]
     used = {n: text for n, text in libraries.texts.items() if n in layout.instantiated}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from auxtransform.diagnostics import Diagnostic
-from auxtransform.emit.manifest import ModelEntry
+from auxtransform.emit.manifest import WITHIN, ModelEntry
 from auxtransform.model import reductions
 from auxtransform.model.constants import Assigner
 from auxtransform.model.influence import whole_variables
@@ -15,8 +15,9 @@ from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.conditions import ConditionsModel
 from auxtransform.rewrite.pipeline import Transformed
 from auxtransform.semantics.extension import Extension, State
-from auxtransform.semantics.symbols import Constant, Definition, Standard, Variable
+from auxtransform.semantics.symbols import Constant, Definition, Global, Standard, Variable
 from auxtransform.syntax import build
+from auxtransform.syntax.config import atoms, model_values
 from auxtransform.syntax.tree import Node
 
 _KEYWORD_FOR = {"state": "INVARIANT", "step": "PROPERTY"}
@@ -34,6 +35,7 @@ class Deriver:
     def __init__(self, subject: Subject, plan: Plan, transformed: Transformed) -> None:
         self._subject, self._plan, self._done = subject, plan, transformed
         self._kinds = transformed.kinds
+        self._main_assigner: Assigner | None = None
         plans = {variable.name.text: variable for variable in plan.variables}
         self._unviewed = {
             variable: plans[variable.name].settings.places["view"]
@@ -53,7 +55,8 @@ class Deriver:
         for conditions in done.conditions:
             self._assume_constant_conditions(module, conditions)
         checks = {keyword: [d() for d in named] for keyword, named in done.checks.items()}
-        checks["INVARIANT"] += [self._generated(name) for name in done.main_conditions]
+        limits = [*model.formulas("CONSTRAINT"), *checks["CONSTRAINT"]]
+        checks["INVARIANT"] += [self._within(limits, module, name) for name in done.main_conditions]
         if done.refinement:
             checks["PROPERTY"].append(module.named("Refines", done.refinement.formula))
         own = {formula.symbol for formula in model.formulas(*CHECKS, *CONSTRAINTS)}
@@ -89,6 +92,13 @@ class Deriver:
         evaluated = [*(self._generated(name) for name in given.conditions), *constraints]
         return self._end(Derived(entry, module, model, [], ()), given.declared, novelty, evaluated)
 
+    def _within(self, constraints: Sequence[Node], module: Extension, condition: str) -> Node:
+        """TLC also checks invariants just outside a constraint, where it takes no more steps."""
+        if not constraints:
+            return self._generated(condition)
+        premise = build.junction("and", constraints)
+        return module.named(condition + WITHIN, build.implies(premise, self._generated(condition)))
+
     def _generated(self, name: str) -> Node:
         definition = self._done.module.names[name]
         assert isinstance(definition, Definition)
@@ -123,15 +133,18 @@ class Deriver:
         assigner = Assigner(subject, module, model, evaluated, abstract, done.module.name)
         for name, value in plan.constants:
             assigner.give(name, value, is_main=is_main)
-        assigner.complete(done.result.initial if is_main else spec[0])
+        assigner.complete(done.result.initial if is_main else spec[0], self._main_assigner)
+        self._main_assigner = self._main_assigner or assigner
         notes += assigner.diagnostics + (assigner.guesses() if is_main else [])
 
-        is_altered = any(not isinstance(s, Constant) or s.arity for s in assigner.given)
+        is_altered = not all(_is_size(model, symbol) for symbol in assigner.given)
         is_altered |= not subject.has_models_formula
         is_altered |= any(v.rule.kind == "prophecy" and v.on for v in plan.variables) and is_main
         expressions = [node for _, node in done.findings.user_expressions]
         expressions += [build.call(symbol) for symbol in assigner.given]
-        novelty = novelty._replace(alters_steps=is_altered, expressions=expressions)
+        novelty = novelty._replace(
+            alters_steps=is_altered, expressions=expressions, resizes=bool(assigner.given)
+        )
         later = module.items[view_position:]
         del module.items[view_position:]
         doubts = self._reduce(module, model, declared, novelty)
@@ -217,3 +230,12 @@ class Deriver:
         return [
             Diagnostic("warning", message, n.place, remedy) for n in used if n.text == "TLCGet"
         ][:1]
+
+
+def _is_size(model: Model, symbol: Global) -> bool:
+    """Whether a constant gets a number or model values, and nothing that may select a variant."""
+    rows = model.assigned(symbol.name)
+    is_plain = isinstance(symbol, Constant) and all(row.operator == "=" for row in rows)
+    return is_plain and all(
+        atom.isdigit() or model_values(atom) for row in rows for atom in atoms(row.value)
+    )

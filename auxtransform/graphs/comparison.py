@@ -19,7 +19,7 @@ _ORDER: list[Kinds] = [
     frozenset(kind for kind in KINDS if kind[0] in letters)
     for letters in ("p", "hs", "ps", "h", "hp", "", "s")
 ]
-_LARGE = 200_000
+_LARGE, _PART = 200_000, 6
 
 
 class Comparison:
@@ -39,7 +39,7 @@ class Comparison:
         if self.concrete.size < _LARGE:
             return None
         return Comparison(
-            self.concrete.first(self.concrete.size // 6), self.abstract, self.sets.tick
+            self.concrete.first(self.concrete.size // _PART), self.abstract, self.sets.tick
         )
 
     def search(self, stutters: bool = True) -> Search:

@@ -54,6 +54,7 @@ class Assigner:
         symbols = dict.fromkeys(node.symbol for node in self._evaluated)
         self._definitions = [symbol for symbol in symbols if isinstance(symbol, Definition)]
         self._uses_ranges = any(symbol and symbol.name in drafting.RANGES for symbol in symbols)
+        self._ranges: list[str] = []
         self.assumed: list[str] = []
         self.given: list[Global] = []
         self.diagnostics: list[Diagnostic] = []
@@ -135,11 +136,15 @@ class Assigner:
         remedy = "Correct it with --const NAME VALUE, or give a model with --model."
         return [Diagnostic("warning", "; ".join(said), None, remedy)] if said else []
 
-    def complete(self, initial: Node) -> None:
-        self._constants()
-        if self._subject.model_path is None and self._uses_ranges:
+    def complete(self, initial: Node, main: "Assigner | None" = None) -> None:
+        """A model of conditions must guess just as the `main` one did."""
+        self._constants(main._model if main else None)
+        if self._subject.model_path is None and (self._uses_ranges or main):
             integers = self._module.scopes.standard("Integers").exported
-            for name in drafting.enumerated_ranges(initial, self._evaluated):
+            self._ranges = (
+                drafting.enumerated_ranges(initial, self._evaluated) if self._uses_ranges else []
+            )
+            for name in dict.fromkeys([*self._ranges, *(main._ranges if main else ())]):
                 if not self._model.assigned(name):
                     text = drafting.RANGES[name]
                     replacement = self._define(
@@ -150,7 +155,7 @@ class Assigner:
         for definition in self._definitions:
             self._definition(definition)
 
-    def _constants(self) -> None:
+    def _constants(self, main: Model | None) -> None:
         constants = [e for e in self._module.inherited.values() if isinstance(e, Constant)]
         missing = [constant for constant in constants if not self._model.assigned(constant.name)]
         if not missing:
@@ -171,6 +176,8 @@ class Assigner:
                 message = f"the model has no value for the operator {constant.name}"
                 remedy = f"TLC needs one: --const {constant.name} 'LAMBDA ...'."
                 self.diagnostics.append(Diagnostic("warning", message, None, remedy))
+            elif main and (same := main.assigned(constant.name)):
+                self._model.assign(*same)
             else:
                 guess = parse_value(Source("a drafted model", guesser.value(constant, given)))
                 self._assume(
@@ -186,7 +193,7 @@ class Assigner:
         if not origin.instantiated and definition.spelling:
             if not twin and drafting.is_unbounded_choice(definition):
                 self._assume(Assignment(name, "=", name))
-        elif twin and self._means_the_same(definition):
+        elif twin and self._means_the_same(definition) and not self._is_shared(definition):
             self._model.assign(*[row._replace(module=definition.module) for row in twin])
             if not drafting.is_unbounded_choice(definition):
                 message = (
@@ -195,6 +202,16 @@ class Assigner:
                 self.diagnostics.append(Diagnostic("note", message))
         elif drafting.is_unbounded_choice(definition):
             self._assume(Assignment(name, "=", name, definition.module))
+
+    def _is_shared(self, definition: Definition) -> bool:
+        """Whether the user's model uses it as it is, so that replacing it would change that too."""
+        model, formula = self._subject.model, self._subject.formula
+        own = [*formula.initial, formula.next, *formula.liveness, *model.formulas(*model.keywords)]
+        used = (node.symbol for node in model.reach(own))
+        return not drafting.is_unbounded_choice(definition) and any(
+            isinstance(s, Definition) and s.key == definition.key and not s.replacement
+            for s in used
+        )
 
     def _means_the_same(self, abstract: Definition) -> bool:
         """Whether a definition of the refined module is one that the model replaces here."""
@@ -211,12 +228,30 @@ class Assigner:
         )
 
 
-def _meaning(definition: Definition) -> list[tuple[str, str, int]]:
+def _meaning(definition: Definition) -> list[tuple[str, str, int, str]]:
     """The definition and all that it uses, whichever instance it is seen through."""
     return [
-        (node.kind, getattr(node.symbol, "key", ("", node.text))[1], len(node.children))
+        (
+            node.kind,
+            getattr(node.symbol, "key", ("", node.text))[1],
+            len(node.children),
+            _marks(node),
+        )
         for node in terms.reach([definition.body], replacements=Replacements())
     ]
+
+
+def _marks(node: Node) -> str:
+    """The text between the children, where it says more than the node's kind does."""
+    is_telling = node.kind in (
+        "except",
+        "record",
+        "other",
+        "bound",
+        "fairness",
+        "temporal_quantifier",
+    )
+    return "".join("".join(node.glue).split()) if is_telling else ""
 
 
 _DEFINED_IN = {"Nat": "Naturals", "Int": "Integers"}

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from auxtransform.model.resolved import Model
+from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import arms_of, tests_of
 from auxtransform.semantics.symbols import Definition, Variable
@@ -30,21 +31,36 @@ class Influence:
     def read(self, nodes: Iterable[Node]) -> None:
         self._matter |= self._model.reads(nodes)
 
+    def require(self, condition: Node) -> None:
+        """Follows a side condition, which says what holds of the steps that some action takes."""
+        node = condition.bare()
+        parts, definition = node.children, terms.called(node)
+        if node.kind == "box" or node.is_operator("[]"):
+            self.require(parts[0])
+        elif node.kind in ("and", "forall", "if", "case"):
+            arms = range(len(parts)) if node.kind == "and" else arms_of(node)
+            self.read(part for index, part in enumerate(parts) if index not in arms)
+            for arm in arms:
+                self.require(parts[arm])
+        elif node.is_operator("=>"):
+            self.generate(parts[0])
+            self.require(parts[1])
+        elif definition and level(node) == Level.TEMPORAL:
+            self.require(definition.body)
+        else:
+            self.read([node])
+
     def generate(self, node: Node) -> _Variables:
         """Follows a formula from which TLC generates steps. Returns the variables that it sets."""
         node = node.bare()
         node = node if node.children else self._model.meaning(node)
         kind, parts, symbol = node.kind, node.children, node.symbol
-        if kind == "box" or node.is_operator("[]") or node.is_operator("ENABLED"):
+        if node.is_operator("ENABLED"):
             self.generate(parts[0])
-            return frozenset()
-        if node.is_operator("=>") and level(parts[0]) == Level.ACTION:  # a side condition
-            self.generate(parts[0])
-            self.read(parts[1:])
             return frozenset()
         if kind == "and":
             return self._conjunction(parts)
-        if kind in ("or", "if", "case", "exists", "forall", "let"):
+        if kind in ("or", "if", "case", "exists", "let"):
             self.read(tests_of(node))
             return frozenset().union(*[self.generate(parts[arm]) for arm in arms_of(node)])
         if node.is_operator("UNCHANGED"):

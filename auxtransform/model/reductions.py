@@ -28,6 +28,7 @@ class Novelty(NamedTuple):
     conditions: Sequence[Node] = ()  # side conditions on states and steps
     alters_steps: bool = False  # predictions, other definitions or another formula
     expressions: Sequence[Node] = ()  # values of new variables and of constants
+    resizes: bool = False  # whether any constant has another value
 
     @property
     def needs_proof(self) -> bool:
@@ -46,11 +47,13 @@ def doubt_about_symmetry(model: Model, new: Novelty) -> Diagnostic | None:
     if live := liveness_among(model, new.checks):
         message = f"SYMMETRY is left out, because it is unsound for the liveness in {live[0].text}"
         return Diagnostic("warning", message, permutations.place, _REMEDY)
-    nodes = list(new.expressions)
-    if new.needs_proof:
-        limits = model.formulas(*CONSTRAINTS, "VIEW")
-        nodes += [*new.checks, *new.conditions, new.next, *limits]
-    if breach := Symmetry(model, permutations).breach(nodes):
+    symmetry, nodes = Symmetry(model, permutations), list(new.expressions)
+    steps, own = [new.next, *model.formulas(*CONSTRAINTS, "VIEW")], model.formulas(*CHECKS[:2])
+    nodes += [*new.checks, *new.conditions, *steps] if new.needs_proof else []
+    nodes += own if new.alters_steps else []
+    # With another set, a constant that was apart from it may now be one of its elements.
+    named = symmetry.breach([*steps, *own], counts_choices=False) if new.resizes else None
+    if breach := symmetry.breach(nodes) or named:
         message = f"SYMMETRY is left out, because {describe(breach)[:60]} may break it"
         return Diagnostic("warning", message, breach.place, _REMEDY)
     return None
@@ -62,8 +65,9 @@ def hidden_but_needed(model: Model, new: Novelty, excused: Collection[Variable])
     if view is None or view.symbol is None or not new.needs_proof:
         return []
     influence = Influence(model)
-    for formula in (new.next, *new.conditions):
-        influence.generate(formula)
+    influence.generate(new.next)
+    for condition in new.conditions:
+        influence.require(condition)
     influence.read([view, *new.checks, *model.formulas(*CONSTRAINTS)])
     if new.alters_steps:
         influence.read(model.formulas(*CHECKS[:2]))

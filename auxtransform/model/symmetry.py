@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from auxtransform.model.resolved import Model
 from auxtransform.semantics import terms
 from auxtransform.semantics.symbols import Definition, Standard
-from auxtransform.syntax import config
+from auxtransform.syntax import build, config
 from auxtransform.syntax.tree import Node, Symbol
 
 _Ground = str | frozenset["_Ground"]
@@ -20,16 +20,16 @@ class Symmetry:
         self._sets = [sorted(map(str, s)) for s in sets if isinstance(s, frozenset)]
         self._is_understood = bool(sets) and len(self._sets) == len(sets)
 
-    def breach(self, nodes: Iterable[Node], trusted: Iterable[Symbol | None] = ()) -> Node | None:
+    def breach(self, nodes: Iterable[Node], *, counts_choices: bool = True) -> Node | None:
         """A part of these formulas that may not treat all the values alike."""
-        pending, seen = list(nodes), set(trusted)
+        pending, seen = list(nodes), set[Symbol | None]()
         if pending and not (self._is_understood and self._only_permutes()):
             return self._permutations
         for node in pending:
             if (value := self._ground(node)) is not None:
                 if not self._is_invariant(value):
                     return node
-            elif self._picks(node):
+            elif self._has_uneven_rows(node) or (counts_choices and _picks(node)):
                 return node
             else:
                 pending += node.children
@@ -44,19 +44,20 @@ class Symmetry:
     def _behind(self, node: Node) -> list[Node]:
         symbol = node.symbol
         if replacement := self._model.replacement(symbol):
-            return [replacement.by()] if isinstance(replacement.by, Definition) else []
+            return [build.call(replacement.by)] if replacement.by else []
         if isinstance(symbol, Definition):
             return [symbol.body]
         value = getattr(symbol, "value", None)
         return [value] if value else []
 
-    def _picks(self, node: Node) -> bool:
-        if replacement := self._model.replacement(node.symbol):
-            rows = [(row.value, *row.arguments) for row in replacement.rows if row.arguments]
-            return any(set(config.atoms(row)) & set(s) for row in rows for s in self._sets)
-        if node.kind == "choose":
-            return node.children[0].kind == "bound" and not _is_extremum(node)
-        return isinstance(node.symbol, Standard) and node.text in _ORDER_DEPENDENT
+    def _has_uneven_rows(self, node: Node) -> bool:
+        replacement = self._model.replacement(node.symbol)
+        rows = (
+            [(r.value, *r.arguments) for r in replacement.rows if r.arguments]
+            if replacement
+            else []
+        )
+        return any(set(config.atoms(row)) & set(each) for row in rows for each in self._sets)
 
     def _ground(self, node: Node, depth: int = 0) -> _Ground | None:
         """The value of a constant that is made of a cfg's values and sets of them."""
@@ -83,6 +84,12 @@ class Symmetry:
     def _is_invariant(self, value: _Ground) -> bool:
         swaps = [{s[0]: other, other: s[0]} for s in self._sets for other in s[1:]]
         return all(_swapped(value, swap) == value for swap in swaps)
+
+
+def _picks(node: Node) -> bool:
+    if node.kind == "choose":
+        return node.children[0].kind == "bound" and not _is_extremum(node)
+    return isinstance(node.symbol, Standard) and node.text in _ORDER_DEPENDENT
 
 
 def _is_standard(node: Node, name: str) -> bool:

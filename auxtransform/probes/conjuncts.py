@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import Branch
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -17,6 +18,7 @@ class Conjunct(NamedTuple):
     node: Node
     outer: Node
     is_certain: bool  # whether every step of the action satisfies it
+    is_negated: bool = False  # it is the condition of an IF, on the way to its ELSE
 
     @property
     def is_guard(self) -> bool:
@@ -41,6 +43,16 @@ class Marker:
 
     def note(self, node: Node, outer: Node | None = None, is_certain: bool = True) -> int:
         self.conjuncts.append(Conjunct(node, outer or node, is_certain))
+        return len(self.conjuncts) - 1
+
+    def note_way(self, branch: Branch) -> int:
+        """What must hold to get through a quantifier, an IF or a CASE to this arm."""
+        shell, arm = branch.shell, branch.arm
+        is_last = arm == len(shell.children) - 1
+        test = shell.children[0]
+        if shell.kind == "case":
+            test = shell if is_last and arm % 2 == 0 else shell.children[arm - 1]
+        self.conjuncts.append(Conjunct(test, test, False, shell.kind == "if" and is_last))
         return len(self.conjuncts) - 1
 
     def marked(self, action: Node, mark: Mark) -> Node:

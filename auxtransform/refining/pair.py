@@ -6,7 +6,7 @@ from auxtransform.diagnostics import Diagnostic, InputError
 from auxtransform.generating.loading import load_subject
 from auxtransform.model.constants import AbstractInstance, Assigner
 from auxtransform.model.influence import whole_variables
-from auxtransform.model.resolved import CONSTRAINTS, REDUCTIONS
+from auxtransform.model.resolved import CONSTRAINTS, REDUCTIONS, Model
 from auxtransform.plan.typed_keys import as_identifier
 from auxtransform.probes.probe import Ground, Probe
 from auxtransform.probes.workbench import Workbench
@@ -51,6 +51,8 @@ class Pair:
 
         workspace = subject.workspace
         bench = Workbench(runner, workspace, scratch, workspace.paths[subject.root.name].parent)
+        if location.text:
+            bench.write(subject.input.name, location.text.text)
         probe = Probe(Ground.of(bench, subject.model, self.module.text), "Pair", CONSTRAINTS)
         self.variables: dict[str, Variable] = {}
         self.shown = self._visible(probe)
@@ -60,6 +62,7 @@ class Pair:
         self.concrete = subject.formula
         self._review()
         self._complete_model(probe, AbstractInstance(self.instance, changes_constants))
+        self._refuse_entanglement(probe.model)
         self.ground = probe.as_ground()
         self.plain_ground = None if self._defines_values else self._without_the_abstract(probe)
 
@@ -80,10 +83,13 @@ class Pair:
         return [name for name in self.variables if name not in self.shown]
 
     def _require_loaded(self, path: Path) -> None:
-        used = self.subject.workspace.paths.get(self.module.text)
-        if path.is_file() and used and not used.samefile(path):
-            message = f"the spec has another module {self.module.text} beside it"
-            raise InputError(message, self.module.place(), "Rename one of the two.")
+        """The abstract spec must have the modules that lie beside it."""
+        workspace = self.subject.workspace
+        abstract = workspace.modules.get(self.module.text)
+        for module in workspace.reached_from(abstract) if abstract and path.is_file() else ():
+            if workspace.has_rival(module.name, path.parent):
+                message = f"the two specs each have their own module {module.name}"
+                raise InputError(message, self.module.place(), "Rename one of the two.")
 
     def _visible(self, probe: Probe) -> dict[str, Node]:
         question, names = self.question, probe.ground.names
@@ -148,10 +154,12 @@ class Pair:
             (self.subject.input.name, self.concrete, {}),
         ]
         for owner, parts, variables in sides:
-            for part in (part for part in parts.liveness if formula.has_safety_part(part)):
+            for part in (part for part in parts.liveness if not formula.is_liveness(part)):
                 remedy = "Name a formula that has only Init, [][Next]_vars and fairness."
                 raise InputError(
-                    f"{owner} has a conjunct that TLC cannot explore", part.place, remedy
+                    f"{owner} has a conjunct that may rule out finite behaviours",
+                    part.place,
+                    remedy,
                 )
             kept = whole_variables(model, parts.subscript)
             if left_out := [n for n, variable in variables.items() if variable not in kept]:
@@ -179,6 +187,24 @@ class Pair:
         assigner.complete(build.bullets("and", [*self.concrete.initial, *self.abstract.initial]))
         self._defines_values = len(probe.module.items) > items
         self.diagnostics += [*assigner.diagnostics, *assigner.guesses()]
+
+    def _refuse_entanglement(self, model: Model) -> None:
+        """Each spec is explored by itself, so a replacement must not make it read the other."""
+        concrete = [*self.concrete.initial, self.concrete.next, *model.formulas(*CONSTRAINTS)]
+        for name, formulas, foreign in (
+            (
+                self.module.text,
+                [*self.abstract.initial, self.abstract.next],
+                self.subject.variables,
+            ),
+            (self.subject.input.name, concrete, self.variables.values()),
+        ):
+            for node in (node for node in model.reach(formulas) if node.symbol in foreign):
+                raise InputError(
+                    f"in this model, {name} reads the other spec's variable {node.text}",
+                    node.place,
+                    "Replace its definitions only with ones of its own module, or use a plan.",
+                )
 
     def actions(self, parts: Formula) -> list[Subaction]:
         return Namer(Splitter(parts.next)).subactions("Next")

@@ -11,6 +11,7 @@ from auxtransform.checking.results import Step
 from auxtransform.graphs.comparison import STUTTERING
 from auxtransform.graphs.witnesses import Witness
 from auxtransform.refining.narrating import Narrator
+from auxtransform.refining.reasons import ways_apart
 from auxtransform.tlc.values import render
 
 _STYLE = 'color="#b45309", fontcolor="#b45309"'
@@ -27,6 +28,7 @@ class Panel(NamedTuple):
     caption: str
     witness: Witness
     traces: Sequence[Sequence[Step]]
+    shared: int = 0
 
 
 def draw(panels: Sequence[Panel], narrator: Narrator, names: tuple[str, str], caption: str) -> str:
@@ -89,7 +91,7 @@ def _abstract_states(prefix: str, panel: Panel, narrator: Narrator) -> tuple[lis
         label = _label(above) + _state_label(hidden) + _label(below)
         return f'{prefix}a{state} [label="{label}", {_STYLE}];'
 
-    for number, (way, point, options) in enumerate(zip(*witness, strict=True), 1):
+    for number, (way, point, options) in enumerate(zip(*witness, strict=True)):
         if panel.kind == STUTTERING:
             names = dict(zip(options[1:], narrator.abstract_actions(options), strict=True))
             shown = [*options[:3], *options[-2:]] if len(options) > 6 else options
@@ -99,26 +101,10 @@ def _abstract_states(prefix: str, panel: Panel, narrator: Narrator) -> tuple[lis
                 lines.append(f'{prefix}a{source} -> {prefix}a{target} [label=" {name}", {_STYLE}];')
             ties += [(way[point - 1], shown[0]), (way[point], shown[-1])]
         elif options:
-            heading = [
-                f"for the way through {panel.traces[number - 1][_telling(witness, number - 1)].action}:"
-            ]
+            heading = wrap(f"for {ways_apart(panel.traces, panel.shared)[number]}:", 48)
             others = [f"(or {len(options) - 1} more)"] * (len(options) > 1)
             lines.append(box(options[0], heading * (len(witness.behaviours) > 1), others))
             ties.append((way[point], options[0]))
-    links = [
-        f"  {prefix}s{state} -> {prefix}a{abstract} [style=dotted, arrowhead=none, minlen=0, {_STYLE}];"
-        for state, abstract in ties
-    ]
+    dotted = f"[style=dotted, arrowhead=none, minlen=0, {_STYLE}]"
+    links = [f"  {prefix}s{state} -> {prefix}a{abstract} {dotted};" for state, abstract in ties]
     return lines, links
-
-
-def _telling(witness: Witness, number: int) -> int:
-    """The first position at which a behaviour is on its own."""
-    own, others = (
-        witness.behaviours[number],
-        [*witness.behaviours[:number], *witness.behaviours[number + 1 :]],
-    )
-    apart = (
-        i for i, state in enumerate(own) if all(other[i : i + 1] != [state] for other in others)
-    )
-    return next(apart, len(own) - 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, takewhile
 from textwrap import shorten
 
+from auxtransform.checking.changes import changes
 from auxtransform.checking.results import Step
 from auxtransform.graphs.comparison import HISTORY, PROPHECY, STUTTERING
 from auxtransform.graphs.witnesses import Witness
@@ -11,7 +12,6 @@ from auxtransform.refining.narrating import Narrator
 from auxtransform.refining.results import Reason
 from auxtransform.tlc.values import Function, Value, in_order, render
 
-_ORDINALS = ("first", "second", "third")
 _IN_GENERAL = {
     HISTORY: "Behaviours meet in one state, where the hidden variables must still tell them apart.",
     PROPHECY: "The abstract spec must choose hidden values before the spec shows which are right.",
@@ -31,42 +31,46 @@ def reason(kind: str, witness: Witness | None, narrator: Narrator) -> Reason:
         name: [[states[s][name] for s in each] for each in witness.abstract] for name in hidden
     }
     variables, demands = _demands(options)
-    numbered = [_ORDINALS[i] if i < 3 else f"{i + 1}th" for i in range(len(traces))]
+    columns = zip(*witness.behaviours, strict=False)
+    shared = sum(1 for _ in takewhile(lambda column: len(set(column)) == 1, columns))
     if kind == HISTORY:
+        count = "Two" if len(traces) == 2 else len(traces)
         lines = [
-            f"{_count(traces)} behaviours meet in one state, but the abstract spec "
-            "must remember which it was."
+            f"{count} behaviours meet in one state, but the abstract spec must still tell them "
+            "apart."
         ]
-        lines += [
-            f"After the {n} ({_ending(t)}), {d}."
-            for n, t, d in zip(numbered, traces, demands, strict=True)
-        ]
+        lead = "After"
     else:
         point = witness.points[0]
         lines = [
             f"By state {point + 1}, after {traces[0][point].action}, the abstract spec must have "
             "chosen, but the spec can still go either way."
         ]
-        lines += [
-            f"For the {n} way on ({_actions(trace[point + 1 :])}), {demand}."
-            for n, trace, demand in zip(numbered, traces, demands, strict=True)
-        ]
-    columns = zip(*witness.behaviours, strict=False)
-    shared = sum(1 for _ in takewhile(lambda column: len(set(column)) == 1, columns))
+        lead = "For"
+    pairs = zip(ways_apart(traces, shared), demands, strict=True)
+    lines += [f"{lead} {way}: {demand}." for way, demand in pairs]
     return Reason(kind, "\n".join(lines), variables, traces, shared)
 
 
-def _count(traces: Sequence[object]) -> str:
-    return "Two" if len(traces) == 2 else str(len(traces))
+def ways_apart(traces: Sequence[Sequence[Step]], shared: int) -> list[str]:
+    """The actions of each trace after they part, with a change if those do not tell them apart."""
+    ways = [
+        _actions([step.action for step in trace[shared:]]) or "no further step" for trace in traces
+    ]
+    if len(set(ways)) == len(ways):
+        return ways
+    firsts = (
+        changes(t[shared - 1].state if shared else {}, t[shared].state) if t[shared:] else []
+        for t in traces
+    )
+    return [
+        f"{way} (with {shorten(', '.join(first), 60, placeholder=' ...')})"
+        for way, first in zip(ways, firsts, strict=True)
+    ]
 
 
-def _actions(steps: Sequence[Step]) -> str:
-    names = [step.action for step in steps]
-    return ", ".join(names if len(names) < 6 else [*names[:2], "...", *names[-2:]])
-
-
-def _ending(trace: Sequence[Step]) -> str:
-    return _actions(trace[1:] or trace)
+def _actions(names: Sequence[str]) -> str:
+    return ", ".join(names if len(names) < 7 else [*names[:3], "...", *names[-2:]])
 
 
 def _demands(options: dict[str, _Options]) -> tuple[list[str], list[str]]:
@@ -119,10 +123,9 @@ def _several_steps(
         name for name in hidden if any(states[s][name] != states[t][name] for s, t in silent)
     ]
     names = narrator.abstract_actions(way)
-    listed = ", ".join(names if len(names) < 7 else [*names[:3], "...", *names[-2:]])
     what = (
         f"The step {trace[point].action} to state {point + 1} takes {len(names)} steps of the "
-        f"abstract spec: {listed}.\n"
+        f"abstract spec: {_actions(names)}.\n"
         f"The spec has no steps for those that change only {', '.join(variables)}."
     )
     return Reason(STUTTERING, what, variables, [trace])

@@ -197,7 +197,9 @@ class _Session:
             if witness or is_exact:
                 found.append(reason := reasons.reason(kind, witness, narrator))
                 self._panels += (
-                    [Panel(kind, reason.what, witness, reason.traces)] if witness else []
+                    [Panel(kind, reason.what, witness, reason.traces, reason.shared)]
+                    if witness
+                    else []
                 )
         self._answer = self._answer._replace(
             verdict="pass",
@@ -208,10 +210,15 @@ class _Session:
         )
 
 
+def _listed(kinds: Kinds) -> str:
+    *others, last = sorted(kinds)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def _in_words(needs: Sequence[Kinds], is_exact: bool) -> str:
     if not needs[0]:
         return "On this model, a mapping needs no auxiliary variable."
-    choices = ", or ".join(" and ".join(sorted(kinds)) for kinds in needs)
+    choices = ", or ".join(map(_listed, needs))
     if is_exact:
         return f"On this model, a mapping needs {choices}."
     return (

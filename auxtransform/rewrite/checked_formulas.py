@@ -52,7 +52,7 @@ def early_constraints(
 def assumptions(plan: Plan, workshop: Workshop, subject: Subject) -> list[Node]:
     found = [_formula(text, workshop.module, subject)() for text in plan.assumptions]
     for text, call in zip(plan.assumptions, found, strict=True):
-        if level(call) != Level.TEMPORAL or formula.has_safety_part(call):
+        if level(call) != Level.TEMPORAL or not formula.is_liveness(call):
             remedy = "Assume only fairness. To bound the model, list it under constraints."
             raise InputError(f"{text.text} is not a fairness condition", text.place(), remedy)
     return found

@@ -59,7 +59,8 @@ def _counting(on: On, side: str, changes: str) -> On:
     if count and tests:
         steps = build.if_(build.junction("and", tests), *map(build.literal, (str(count), "0")))
         text = Source(text.name, printed(steps), when.inside if when else text.inside)
-    return On(on.selector, Settings({side: text}, {}, {side: text.place()}, {}))
+    places = dict.fromkeys((side, "is_count"), text.place())  # so it needs no condition
+    return On(on.selector, Settings({side: text}, {}, places, {}))
 
 
 def in_turn(actions: Sequence[Node], counter: Variable, side: str) -> list[tuple[Node, Node]]:

@@ -201,8 +201,7 @@ class Layer:
         """Defines the subaction's counterpart in the new spec."""
         label, earlier = sub.label(), terms.called(sub.core)
         if stem is None:
-            is_layered = self.stage > 0 and earlier is not None
-            stem = earlier.name if earlier and is_layered else stem_of(sub, None)
+            stem = earlier.name if earlier and self.spec.suffix else stem_of(sub, None)
         call = self.module.define(stem + self.plan.rule.letter, body, label.parameters)
         specs.name_after(call, label.names)
         return Subaction(sub.path, call, added_by=sub.added_by)

@@ -58,7 +58,7 @@ def transform(
         if plan.refinement.steps:
             from auxtransform.rewrite.kinds.steps import Follower
 
-            follower = Follower(module, plan.refinement)
+            follower = Follower(module, plan.refinement, plan.constants)
             layers += follower.stuttering
             kinds |= follower.kinds
         module.reserved |= subject.scopes.top.scope_named(abstract).declared.keys()

@@ -7,6 +7,7 @@ from auxtransform import limits
 from auxtransform.diagnostics import InputError
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import arms_of
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node, Symbol
@@ -115,8 +116,26 @@ def conjuncts_of(formula: Node) -> list[Node]:
     return [part for part in _leaves(formula, "and") if not _is_plain(terms.called(part))]
 
 
-def has_safety_part(formula: Node) -> bool:
-    return any(map(is_safety, conjuncts_of(formula)))
+def is_liveness(node: Node, depth: int = 0) -> bool:
+    """Whether, by its form, the formula speaks only of what happens in the end."""
+    node = node.bare()
+    parts, definition = node.children, terms.called(node)
+    if node.kind == "fairness" or node.is_operator("<>") or node.is_operator("~>"):
+        return True
+    if node.is_operator("[]"):
+        return is_liveness(parts[0], depth)
+    if node.kind == "or" or node.is_operator("=>"):  # one way out is enough
+        return any(is_liveness(part, depth) for part in parts[node.kind != "or" :])
+    if node.kind in ("and", "if", "case", "forall", "exists", "let"):
+        arms = parts if node.kind == "and" else [parts[arm] for arm in arms_of(node)]
+        if node.kind == "let":
+            arms = [copying.hoist(node, {})[1]]
+        return all(is_liveness(arm, depth) for arm in arms)
+    if definition and depth < limits.DEFINITIONS_ON_THE_WAY:
+        by = definition.replacement.by if definition.replacement else None
+        meant = build.call(by, parts) if by else terms.unfold(node)
+        return is_liveness(meant, depth + 1)
+    return node.kind == "literal" and node.text == "TRUE"
 
 
 def is_tuple_of(subscript: Node, variables: Sequence[Variable]) -> bool:

@@ -42,11 +42,6 @@ class Replacement(NamedTuple):
     rows: tuple[Assignment, ...] = ()
     spelling: Spelling | None = None
 
-    @property
-    def is_pending(self) -> bool:
-        """Whether it only announces that a derived model will put something there."""
-        return not self.rows
-
 
 class Replacements:
     """A model's replacements, found as TLC finds them.

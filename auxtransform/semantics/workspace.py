@@ -54,6 +54,13 @@ class Workspace:
         files = (place / f"{name}.tla" for place in self.places)
         return next((file for file in files if file.is_file()), None)
 
+    def has_rival(self, name: str, folder: Path) -> bool:
+        """Whether the folder has another text for a module that is in use."""
+        path, used = folder / f"{name}.tla", self.paths.get(name)
+        if not path.is_file() or (used and used.exists() and path.samefile(used)):
+            return False
+        return source.read(path).text != self.modules[name].source.text
+
     def reached_from(self, module: ModuleText, *, instances: bool = True) -> list[ModuleText]:
         """The module and those that it extends or, optionally, instantiates."""
         found = [module]

@@ -11,6 +11,8 @@ Spelling = tuple[tuple[str, int], ...]
 
 
 def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
+    if not lexical.is_identifier(f"{wanted}_x"):  # as WF_Go is not; no number would mend it
+        wanted = "".join(filter(str.isalnum, wanted))
     name, number = wanted, 1
     separator = "_" if wanted[-1].isdigit() else ""
     while is_taken(name) or not lexical.is_identifier(name):

@@ -114,7 +114,7 @@ def _value(tokens: list[str]) -> Value:
         return frozenset(_items(tokens, "}", [","])[0])
     if token == "<<":
         return Function.of_items(_items(tokens, ">>", [","])[0])
-    if token == "SUBSET":
+    if token == "SUBSET" and tokens[-1] != "|->":
         base = _set(_value(tokens))
         _fits(2 ** len(base))
         return frozenset(frozenset(c) for n in range(len(base) + 1) for c in combinations(base, n))

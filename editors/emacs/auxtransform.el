@@ -5,7 +5,7 @@
 Compilation mode reads its diagnostics, so \\[next-error] visits them."
   (interactive
    (list (completing-read "Command: " '("actions" "add-history" "add-prophecy"
-                                        "add-stuttering" "apply" "check"))
+                                        "add-stuttering" "apply" "check" "refines"))
          (read-string "Options: ")))
   (defvar compilation-error-screen-columns)
   (with-current-buffer

@@ -1,6 +1,7 @@
 " For Vim and Neovim. Put this file in your plugin folder.
 "   :Aux actions                 runs a command on the buffer, saved or not
 "   :Aux add-history --var h --stdout
+"   :Aux refines Abstract        decides whether it refines that spec
 "   :AuxHere                     lists the actions under the cursor
 " Output goes to a scratch window, and diagnostics to the quickfix list.
 

@@ -206,7 +206,7 @@ class _Search:
             lines = [f"  {line}" for line in self._wording.correspondence(draft)]
             self.account = [*["This much corresponds:"] * bool(lines), *lines]
             self.account.append(
-                f"No simple rule says what the abstract spec does in a {selector} step."
+                f"No simple rule says what the abstract spec does in the steps of {selector}."
             )
 
     def saved_if_it_passes(self, draft: Draft) -> Outcome | None:

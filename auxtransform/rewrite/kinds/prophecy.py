@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError
+from auxtransform.diagnostics import Diagnostic, InputError
 from auxtransform.rewrite.layer import Layer, Target, as_test
 from auxtransform.rewrite.prediction_reads import entries_read
 from auxtransform.rewrite.spec import Spec
@@ -43,6 +43,10 @@ def add_prophecy(layer: Layer) -> Spec:
         bodies = [_array_step(layer, target, dom) for target in targets]
     else:
         choices, bodies = pi, [_single_step(layer, target, pi) for target in targets]
+    if not any(node.is_operator("\\in") for body in bodies for node in body.children[-1:]):
+        message = f"no step uses or renews {layer.symbol.name}, so it keeps its first value"
+        remedy = "To predict anew in a step that predicts nothing, set on.ACTION.renew = true."
+        layer.findings.report([Diagnostic("note", message, layer.plan.name.place(), remedy)])
     new = layer.start(layer.declare(layer.symbol), choices=choices)
     steps = [layer.step(t.sub, body) for t, body in zip(targets, bodies, strict=True)]
     return layer.finish(new, steps)

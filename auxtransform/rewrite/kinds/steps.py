@@ -1,5 +1,7 @@
 """Hidden variables that follow the abstract actions which the spec's own actions perform."""
 
+from collections.abc import Sequence
+
 from auxtransform.diagnostics import InputError
 from auxtransform.plan.contents import RefinementPlan
 from auxtransform.rewrite import hidden_variables, refinement
@@ -13,14 +15,21 @@ from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.progress import always_changes, says_it_changes
 from auxtransform.semantics.symbols import Bound, Global, Variable
 from auxtransform.syntax import build
+from auxtransform.syntax.config import model_values, parse_value
+from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 
 class Follower:
     """`stuttering` are the variables for `before` and `after`, which are to be added first."""
 
-    def __init__(self, module: Extension, plan: RefinementPlan) -> None:
+    def __init__(
+        self, module: Extension, plan: RefinementPlan, constants: Sequence[tuple[Source, Source]]
+    ) -> None:
         self._plan = plan
+        self._replaced = {
+            n.text for n, value in constants if n.text != value.text and not _is_plain(value)
+        }
         self._hidden = hidden_variables.declare(module, plan)
         self._change_name = module.fresh("Changes")
         self._counters, self.stuttering = hidden_variables.counters(module, plan, self._change_name)
@@ -122,7 +131,8 @@ class Follower:
         """Whether the action allows the next values that the spec's variables already have."""
         found = facts(action)
         # What --const will put in a definition's place is not known yet, and may read anything.
-        is_open = any(map(_is_pending, terms.reach([action])))
+        used = (node.symbol for node in terms.reach([action]))
+        is_open = any(isinstance(s, Global) and s.key[1] in self._replaced for s in used)
         primed = [v for v in facts(spec.variables).variables if is_open or found.primes(v)]
         shown = {v: Bound(f"{v.name}Next") for v in sorted(primed, key=lambda v: v.name)}
         pins = [build.infix("=", _primed(v), build.call(value)) for v, value in shown.items()]
@@ -149,9 +159,9 @@ class Follower:
         layer.workshop.conditions.check_apart(spec, layer.workshop.declared)
 
 
-def _is_pending(node: Node) -> bool:
-    replacement = node.symbol.replacement if isinstance(node.symbol, Global) else None
-    return bool(replacement and replacement.is_pending and level(node) > Level.CONSTANT)
+def _is_plain(value: Source) -> bool:
+    found = parse_value(value)
+    return isinstance(found, tuple) or (found is not None and not model_values(found))
 
 
 def _primed(variable: Variable) -> Node:

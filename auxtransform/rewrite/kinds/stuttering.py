@@ -54,6 +54,7 @@ def add_stuttering(layer: Layer) -> Spec:
     layer.plan.settings.exclude("forever", "on")
     targets = layer.targets()
     layer.begin()
+    below_heading = len(layer.module.items)
     if layer.plan.settings.gives("forever"):
         return _forever(layer, targets)
     countdowns = {i: _Countdown(layer, t) for i, t in enumerate(targets) if t.on}
@@ -64,7 +65,7 @@ def add_stuttering(layer: Layer) -> Spec:
     if layer.workshop.edition.lists_added_steps and sites:
         lines = dict.fromkeys(sites[i].description(c.side) for i, c in countdowns.items())
         heading = f"{layer.symbol.name} is top, except among the steps that are added"
-        layer.module.items.append(Remark("\n".join([heading, *lines])))
+        layer.module.items.insert(below_heading, Remark("\n".join([heading, *lines])))
     layer.findings.stuttering_ids[layer.symbol] = {targets[index].name for index in countdowns}
     new = layer.declare(layer.symbol)
     top = _instantiate(layer)
@@ -106,7 +107,7 @@ def _require(layer: Layer, countdowns: list[tuple[Target, _Countdown]]) -> None:
             layer.require("starts_in_range", target, c.side, **values)
         elif not c.counts_to_zero:
             layer.require("ends_from_start", target, c.side, **values)
-        elif c.steps is None:
+        elif c.steps is None and not target.gives("is_count"):
             layer.require("starts_at_a_count", target, c.side, **values)
         if c.enabled:
             whole = without_primes(target)

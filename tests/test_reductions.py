@@ -1,0 +1,137 @@
+"""When a model keeps its VIEW and SYMMETRY, and what a pass then says."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from helpers import edit, history_plan, module, stock_tlc
+
+RING = r"""
+    EXTENDS Naturals, FiniteSets, TLC
+    CONSTANTS Nodes, Spare, Chief, Alias, Verbose
+    VARIABLES at, bag, log
+    vars == <<at, bag, log>>
+    Move(n) == at' = n /\ log' = n /\ UNCHANGED bag
+    Swap == bag' \in {{1}, {2}} /\ UNCHANGED <<at, log>>
+    Next == Swap \/ \E n \in Nodes \ {at} : Move(n)
+    Spec == at \in Nodes /\ bag = {1} /\ log = at /\ [][Next]_vars /\ WF_at(Next)
+    Alike == Permutations(Nodes)
+    NoLog == <<at, bag>>
+    Sizes == <<at, Cardinality(bag)>>
+    Apart == at # Chief
+    Bound == bag # {3}
+    Largest(S) == CHOOSE x \in S : \A y \in S : x >= y
+"""
+MODEL = "SPECIFICATION Spec INVARIANT Apart\n"
+MODEL += "CONSTANTS Nodes = {a, b} Spare = b Chief = c Alias <- Spare Verbose = FALSE\n"
+COUNTING = "init = 0\non.Move = '1'"
+
+
+def checking(formula, key="invariants"):
+    return f"definitions = '''New == {formula}'''\n{key} = ['New']"
+
+
+def generated(cli, reductions, head="", body=COUNTING, *options):
+    module("M", RING, MODEL + reductions)
+    done = cli("apply", history_plan(head, body), *options)
+    assert done.code == 0, done.err
+    return Path("MCMH.cfg").read_text(), done.err
+
+
+@pytest.mark.parametrize(
+    ("head", "is_kept"),
+    [
+        ("", True),
+        (checking("at \\in Nodes /\\ h < Largest({1, 2})"), True),
+        (checking("[][at' # at]_at", "properties"), True),
+        (checking("[]<>(h = 1)", "properties"), False),
+        (checking("at # Spare"), False),
+        (checking("at # Alias"), False),
+        (checking("at # CHOOSE n \\in Nodes : TRUE"), False),
+        (checking("at # Watched\nCONSTANT Watched") + "\nconstants.Watched = 'b'", False),
+        ("constants.Nodes = '{a, b, d}'", True),
+        ("constants.Nodes = '{a, b, c}'", False),
+    ],
+)
+def test_symmetry(cli, head, is_kept):
+    model, warnings = generated(cli, "SYMMETRY Alike", head)
+    assert ("SYMMETRY" in model, "--trust-reductions" in warnings) == (is_kept, not is_kept)
+
+
+@pytest.mark.parametrize(
+    ("view", "head", "body", "shown"),
+    [
+        ("Sizes", "", COUNTING, "Sizes, h"),
+        ("Sizes", "constants.Nodes = '{a}'", COUNTING, "Sizes, h"),
+        ("NoLog", checking("h < 2"), COUNTING, "NoLog, h"),
+        ("Sizes", checking("h < 2"), COUNTING, "Sizes, bag, h"),
+        ("Sizes", "constants.Verbose = 'TRUE'", COUNTING, "Sizes, bag, h"),
+        ("NoLog", checking("h = 0"), "init = 0\non.Swap = 'IF log = at THEN 0 ELSE 1'", None),
+        ("NoLog", checking("[]<>(h = 1)", "properties"), COUNTING, None),
+    ],
+)
+def test_view(cli, view, head, body, shown):
+    model, warnings = generated(cli, f"VIEW {view}", head, body)
+    assert ("VIEW" in model) == bool(shown)
+    assert not shown or f"MCView == <<{shown}>>" in Path("MCMH.tla").read_text()
+    assert ("--trust-reductions" in warnings) == (shown != f"{view}, h")
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        "g' = (g + 1) % 3 /\\ y' \\in {0, 1} /\\ (g' = 1 => y' = 0)",
+        "g' = (g + 1) % 3 /\\ (y' = 0 \\/ (y' = 1 /\\ g' = 2))",
+        "g' = (g + 1) % 3 /\\ (y' = 0 \\/ (y' = 1 /\\ \\A k \\in {2} : g' = k))",
+    ],
+)
+def test_an_equation_that_is_a_test_makes_a_hidden_variable_matter(cli, step):
+    body = (
+        f"EXTENDS Naturals\nVARIABLES g, y\nSpec == g = 0 /\\ y = 0 /\\ [][{step}]_<<g, y>>\nV == y"
+    )
+    module("M", body, "SPECIFICATION Spec VIEW V")
+    assert cli("check", history_plan(checking("y = 0"), "init = 0")).code == 1
+
+
+def test_stock_tlc_finds_what_a_view_hid_from_a_condition(cli):
+    module("M", RING, MODEL + "VIEW Sizes")
+    cli("add-prophecy", "M.tla", "--var", "p", "--values", "{{1}}", "--on", "Move", "p = bag")
+    assert stock_tlc("MCMPCond.tla")[0] == 13
+
+
+def test_a_pass_says_what_it_takes_on_trust(cli):
+    model, warnings = generated(
+        cli, "VIEW Sizes", checking("bag = {1}"), COUNTING, "--trust-reductions"
+    )
+    assert ("VIEW" in model, warnings) == (True, "")
+    result = cli("check", "MH.tla", "--format", "json").result("main")
+    assert (result["verdict"], result["what"]) == (
+        "pass",
+        "it rests on the model's VIEW, taken on trust",
+    )
+    assert cli("check", "p.toml").code == 1
+
+
+def test_a_check_that_is_added_by_hand_does_not_inherit_the_view(cli):
+    generated(cli, "VIEW Sizes")
+    edit("MCMH.tla", "MCView ==", "Later == bag = {1}\nMCView ==")
+    edit("MCMH.cfg", "INVARIANT Apart", "INVARIANT Apart Later")
+    done = cli("check", "MH.tla")
+    assert (done.code, "VIEW is left out" in done.err) == (1, True)
+
+
+def test_liveness_under_a_constraint_is_never_a_bare_pass(cli):
+    _, warnings = generated(cli, "CONSTRAINT Bound", checking("<>(h = 1)", "properties"))
+    assert "the liveness in New is checked only within the constraint Bound" in warnings
+    result = cli("check", "MH.tla", "--format", "json").result("main")
+    assert (result["verdict"], "within the constraint Bound" in result["what"]) == ("pass", True)
+
+
+def test_files_of_0_1_0_with_an_unsound_symmetry(cli):
+    shutil.copytree(Path(__file__).with_name("unsound-0.1.0"), ".", dirs_exist_ok=True)
+    assert stock_tlc("MCMH.tla")[0] == 0
+    assert cli("check", "MH.tla").code == 1
+    assert cli("apply", "p.toml", "--verify").code == 1
+    assert cli("apply", "p.toml").code == 0
+    assert stock_tlc("MCMH.tla")[0] == 13
