@@ -17,6 +17,9 @@ class Edition(NamedTuple):
     keeps_word_order: bool = True  # see model/word_order.py
     extends_alias: bool = True
     drops_idle_view: bool = True  # a VIEW that has to show everything is left out
+    finds_vars: bool = True  # with INIT and NEXT, the subscript is the spec's own `vars`
+    marks_short_copies: bool = True  # a copy of `LET i` is i_, and leaves i to quantifiers
+    guesses_from_use: bool = True  # also for a constant that the user's cfg lacks
     records_all_libraries: bool = True
 
 

@@ -19,6 +19,14 @@ PROGRAM = shutil.which("auxtransform", path=Path(sys.executable).parent) or "aux
 TOOLS = find_tools(None, None)
 JAVA = [str(TOOLS.java.path), "-Djava.io.tmpdir=.", "-cp", str(TOOLS.jar.path)]
 
+_BOUNDED = "  w1 = w1\n  w2 = w2\nCONSTRAINT Bound"
+# Waiting for a process would count the memory of its Java children too.
+_WITH_PEAK = """
+import atexit, resource, runpy
+atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
+runpy.run_module("auxtransform", run_name="__main__")
+"""
+
 
 class Row(NamedTuple):
     what: str
@@ -27,12 +35,16 @@ class Row(NamedTuple):
     target: float
 
 
-def seconds(command: Sequence[str], must_print: str = "") -> float:
+def timed(command: Sequence[str], must_print: str) -> tuple[float, str]:
     start = time.perf_counter()
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     if must_print not in done.stdout:
         raise SystemExit(f"{command} did not print {must_print!r}:\n{done.stdout}")
-    return time.perf_counter() - start
+    return time.perf_counter() - start, done.stdout
+
+
+def seconds(command: Sequence[str], must_print: str = "") -> float:
+    return timed(command, must_print)[0]
 
 
 def medians(first: Sequence[str], second: Sequence[str], runs: int, said: str = "") -> list[float]:
@@ -65,15 +77,17 @@ def generation() -> Iterator[Row]:
         yield Row(f"SANY parsing {module} / add-history", sany, ours, 2)
     small, large = medians(add_history("Wide200.tla"), add_history(wide_spec(2000)), 5)
     yield Row("10 x 200 actions / 2,000 actions", 10 * small, large, 1)
+    peak = measured(add_history("Wide2000.tla")[1:])[1]
+    print(f"Peak memory at 2,000 actions: {peak:.0f} MiB (target: under 150)")
 
 
-def peak_mebibytes(command: Sequence[str]) -> float:
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    usage = os.wait4(process.pid, 0)[2]
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+def measured(arguments: Sequence[str], must_print: str = "") -> tuple[float, float]:
+    """The seconds that one of our commands takes, and the most mebibytes that Python holds."""
+    elapsed, printed = timed([sys.executable, "-c", _WITH_PEAK, *arguments], must_print)
+    return elapsed, int(printed.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
-def tlc(module: str, config: str, length: int) -> list[str]:
+def tlc(module: str, config: str, length: int = 0) -> list[str]:
     kept = [line for line in config.split("\n") if not line.startswith("CHECK_DEADLOCK")]
     name = f"{module}{length}.cfg"
     Path(name).write_text("\n".join(kept).replace("MaxLen = 4", f"MaxLen = {length}"))
@@ -108,17 +122,51 @@ def checking() -> Iterator[Row]:
     yield Row("Conditions, direct at length 6 / ours at 10", slow, longer, 1)
 
 
+def snapshot_model(name: str, readers: str, writes: tuple[int, int]) -> str:
+    """The paper's snapshot algorithm, where each writer writes at most so often."""
+    bound = "CONSTANTS w1, w2\nBound == wrNum[w1] <= {} /\\ wrNum[w2] <= {}".format(*writes)
+    text = f"---- MODULE {name} ----\nEXTENDS AfekSimplified\n{bound}\n====\n"
+    Path(f"{name}.tla").write_text(text)
+    model = Path("MCAfekSimplified.cfg").read_text().replace("{r}", readers)
+    Path(f"{name}.cfg").write_text(model.replace("CONSTRAINT OneWriteEach", _BOUNDED))
+    return name
+
+
+def deciding() -> Iterator[Row]:
+    def refines(name: str) -> list[str]:
+        return ["refines", f"{name}.tla", "LinearSnapshot!SafeSpec", "--format", "json"]
+
+    large = snapshot_model("Large", "{r1, r2}", (2, 2))
+    small = snapshot_model("Small", "{r1, r2}", (2, 1))
+    alone = seconds(tlc(large, Path("Large.cfg").read_text()), " 753400 distinct")
+    ours, peak = measured(refines(large), '"prophecy"')
+    yield Row("4 x TLC alone / refines, 753,400 states", 4 * alone, ours, 1)
+    print(f"Peak memory of Python: {peak:.0f} MiB (target: under 1,536)")
+    tenth = measured(refines(small), '"prophecy"')[0]
+    yield Row("10 x refines on a tenth of the states / on all", 10 * tenth, ours, 1)
+
+
+def following() -> Iterator[Row]:
+    """The same refinement with a mapping, which adds no variable, and by steps."""
+    model = Path("Larger.cfg").read_text().replace("c}", "c, d}").replace("Most = 4", "Most = 6")
+    Path("Largest.cfg").write_text(model)
+    commands = []
+    for plan in ("mapping.aux.toml", "steps.aux.toml"):
+        name = "MC" + auxtransform.apply_plan(plan, model="Largest.cfg").module.stem
+        commands.append(tlc(name, Path(f"{name}.cfg").read_text()))
+    by_hand, ours = medians(commands[0], commands[1], 3, "No error")
+    yield Row("2 x TLC with a mapping / with steps", 2 * by_hand, ours, 1)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        for name in ("minmax", "send-seq", "direct"):
+        for name in ("minmax", "send-seq", "direct", "snapshot", "tickets"):
             shutil.copytree(FIXTURES / name, scratch, dirs_exist_ok=True)
         os.chdir(scratch)
-        for group in (generation, checking):
+        for group in (generation, checking, deciding, following):
             for what, baseline, ours, target in group():
                 ratio = f"{baseline:.2f} s / {ours:.2f} s = {baseline / ours:.1f}"
                 print(f"{what}: {ratio} (target {target})", flush=True)
-        peak = peak_mebibytes(add_history("Wide2000.tla"))
-        print(f"Peak memory at 2,000 actions: {peak:.0f} MiB (target: under 150)")
         os.chdir(FIXTURES)
 
 

@@ -244,3 +244,18 @@ def test_modules_from_libraries_jars_and_submodules(cli):
     assert [action["name"] for action in listed] == ["FarStep", "I!Go"]
     assert cli("add-history", "M.tla", "--var", "h", *libraries).code == 0
     assert cli("check", "MH.tla", "--equivalence").code == 0
+
+
+def test_a_helper_in_each_branch_is_no_subaction(cli):
+    bump = "Bump == x < 5 /\\ IF x = 0 THEN \\E n \\in 1..2 : Add(n) ELSE Add(1)"
+    body = f"EXTENDS Naturals\nVARIABLE x\nAdd(n) == x' = x + n\n{bump}\nReset == x' = 0\n"
+    module("M", body + "Init == x = 0\nNext == Bump \\/ Reset", None)
+    listed = cli("actions", "M.tla", "--format", "json").json["actions"]
+    assert [action["name"] for action in listed] == ["Bump", "Reset"]
+
+
+def test_no_note_on_a_replaced_helper(cli):
+    body = "VARIABLES x, y\nPut == y' = 1\nSend == Put\nOther == y' = 2\nAsk == Send /\\ x' = 1\n"
+    body += "Stop == x' = 0 /\\ y' = 0\nSpec == x = 0 /\\ y = 0 /\\ [][Ask \\/ Stop]_<<x, y>>"
+    module("M", body, "SPECIFICATION Spec CONSTANT Send <- Other")
+    assert cli("actions", "M.tla").err == ""

@@ -37,7 +37,7 @@ def test_tlc_reads_the_users_words_in_the_same_order(cli, seed):
         Sorted == CHOOSE w \\in {{Words}} : \\E v \\in w : TRUE
         ASSUME Cardinality(Words) > 0 /\\ PrintT("order " \\o ToString(Sorted))
         Spec == x = 0 /\\ [][x' = 1]_x"""
-    module("M", body.replace("EXTENDS Left", "EXTENDS Left, Sequences"))
+    module("M", body.replace("EXTENDS Left", "EXTENDS Left, Sequences, Naturals"))
     plan = history_plan(
         "name = 'Out'",
         f"init = '{some()}'\n[[variable]]\nkind = 'stuttering'\nname = 's'\non.'*'.after = 1",

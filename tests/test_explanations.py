@@ -158,3 +158,24 @@ def test_a_trace_in_itf(cli):
     assert (
         cli(*options, write("mine.json", "{}")).code == cli(*options, "M.tla", "--force").code == 2
     )
+
+
+@pytest.mark.java
+def test_handlers_that_tlc_does_not_tell_apart(cli):
+    module(
+        "M",
+        r"""
+        VARIABLE ms
+        Ack(m) == m = 1 /\ ms' = {2}
+        Nak(m) == m = 2 /\ ms' = {}
+        Receive(m) == LET i == m IN Ack(i) \/ Nak(i)
+        Spec == ms = {1} /\ [][\E m \in ms : Receive(m)]_ms
+        Some == ms # {}""",
+        "SPECIFICATION Spec INVARIANT Some",
+    )
+    report = cli("add-history", "M.tla", "--var", "h", "--check", "--format", "json").json
+    assert [step["action"] for step in report["results"][0]["trace"]] == [
+        "Init",
+        "Ack(1)",
+        "Nak(2)",
+    ]

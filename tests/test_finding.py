@@ -36,7 +36,7 @@ def test_added_steps(cli):
 
 def test_a_prophecy(cli):
     copy_fixture("send-int")
-    plan = found(cli, "SendInt1", "SendInt2", ("Int <- MCInt", "Int = {0, 1, 2, 3, 4}"))
+    plan = found(cli, "SendInt1", "SendInt2", ("Int <- FewIntegers", "Int = {0, 1, 2, 3, 4}"))
     assert (plan["variable"][0]["on"], plan["refinement"]["init"]) == ({"Send": "x' = p"}, "z = p")
 
 

@@ -30,7 +30,7 @@ def against(step, cli, *options, init="g = 0", more=""):
         ("send-int", "SendInt1", "SendInt2", [["prophecy"]], "z must be"),
         ("batch", "Pairs", "Belt", [["stuttering"]], "abstract spec: Pack, Pack, Ship"),
         ("tickets", "Tickets", "Dispenser", [[]], ""),
-        ("snapshot", "AfekSimplified", "LinearSnapshot", [["prophecy"]], "istate[r1] must be"),
+        ("snapshot", "AfekSimplified", "LinearSnapshot", [["prophecy"]], "istate[r] must be"),
     ],
 )
 def test_which_variables_a_mapping_needs(folder, spec, abstract, needs, words):

@@ -16,17 +16,23 @@ def release(request, here):
     shutil.copytree(request.param, here, dirs_exist_ok=True)
 
 
-def test_the_module_can_be_checked(cli):
-    report = cli("check", "Result.tla", "--equivalence", "--format", "json").json
+def plans():
+    return sorted(path.name for path in Path().glob("*.aux.toml"))
+
+
+def test_the_modules_can_be_checked(cli):
+    modules = [p.name for p in Path().glob("*.tla") if "auxtransform.format" in p.read_text()]
+    assert len(modules) == len(plans())
+    report = cli("check", *modules, "--equivalence", "--format", "json").json
     assert (report["ok"], report["diagnostics"]) == (True, [])
 
 
-def test_the_plan_regenerates_without_force(cli):
-    assert cli("apply", "plan.aux.toml").code == 0
+def test_the_plans_regenerate_without_force(cli):
+    assert {cli("apply", plan).code for plan in plans()} == {0}
 
 
 def test_unedited_files_are_up_to_date(cli):
-    assert cli("apply", "plan.aux.toml", "--verify", "--diff")[:2] == (0, "")
+    assert {cli("apply", plan, "--verify", "--diff")[:2] for plan in plans()} == {(0, "")}
 
 
 def test_a_newer_copy_of_our_modules_does_not_count(cli):

@@ -174,3 +174,12 @@ def test_one_plan_serves_other_models_and_modules(cli):
     assert states(cli, "apply", plan, "--model", "Wide.cfg") == 7
     assert cli("check", plan, "--module", "N.tla", "--format", "json").result("main")["states"] == 4
     assert "apply p.toml --model Wide.cfg" in Path("MH.tla").read_text()
+
+
+def test_missing_constants_are_guessed_from_assumptions_and_use(cli):
+    body = "EXTENDS Naturals\nCONSTANTS Max, Both, A, B\nASSUME Both = {A, B}\nVARIABLE x\n"
+    body += "vars == <<x>>\nInit == x = 0\nNext == x < Max /\\ x' = 1"
+    module("M", body, "INIT Init NEXT Next")
+    done = cli("add-history", "M.tla", "--var", "h", "--stdout")
+    assert "assumes Max = 2, Both = {A, B}, A = A, B = B" in done.err
+    assert "varsH == <<vars, h>>" in done.out

@@ -31,7 +31,15 @@ def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
             )
     elif run.verdict == "pass" and entry.purpose == "conditions":
         what = "checked on this model, not proved"
-    trace = steps([(action_name(target, raw), raw.state) for raw in run.output.trace], target.added)
+    order = {variable.name: index for index, variable in enumerate(target.models[entry].variables)}
+    behaviour = [
+        (
+            action_name(target, raw),
+            dict(sorted(raw.state.items(), key=lambda i: order.get(i[0], 0))),
+        )
+        for raw in run.output.trace
+    ]
+    trace = steps(behaviour, target.added)
     return Result(
         entry.purpose,
         entry.name,

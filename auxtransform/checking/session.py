@@ -141,6 +141,10 @@ class _Session:
         run = run or self._runner.check(self._jobs[target][entry], extra, watch)
         target.diagnostics += warnings_of(target, run)
         result = result_of(target, entry, run)
+        if len(result.trace) > 1:
+            from auxtransform.checking.step_names import named
+
+            result = result._replace(trace=named(target, entry, result.trace))
         if run.verdict == "violation" and entry is target.main and run.output.trace:
             from auxtransform.checking.explaining import explained
 

@@ -52,7 +52,7 @@ def _as_json(answer: Answer) -> dict[str, Any]:
 
 def _show(console: Console, question: Question, answer: Answer) -> None:
     verb = {"pass": "refines", "violation": "does not refine"}.get(answer.verdict, "against")
-    facts = [] if answer.states is None else [f"{answer.states:,} states"]
+    facts = [] if answer.states is None else [screen.counted(answer.states)]
     facts += [f"{answer.abstract_states:,} abstract"] if answer.abstract_states else []
     facts.append(f"{answer.seconds:.1f} s")
     heading = (

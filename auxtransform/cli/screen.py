@@ -58,8 +58,8 @@ class Live:
     def progress(self, model: str, states: int | None) -> None:
         if model not in self._tasks:
             self._tasks[model] = self.display.add_task(model)
-        counted = "" if states is None else f": {states:,} states"
-        self.display.update(self._tasks[model], description=model + counted)
+        so_far = "" if states is None else f": {counted(states)}"
+        self.display.update(self._tasks[model], description=model + so_far)
 
     def finished(self, model: str) -> None:
         if (task := self._tasks.pop(model, None)) is not None:
@@ -83,6 +83,10 @@ def show_folded(screen: Console, text: str, margin: int = 0, style: str = "") ->
     lines = fold(text, screen.width - margin) if screen.is_terminal else [text]
     for line in lines:
         screen.print(Text(" " * margin + line if line else "", style), soft_wrap=True)
+
+
+def counted(states: int) -> str:
+    return f"{states:,} state" + "s" * (states != 1)
 
 
 def fold(text: str, width: int, hanging: int = 0) -> list[str]:

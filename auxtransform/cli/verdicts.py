@@ -12,6 +12,8 @@ from auxtransform.checking.results import Options, Report, Result
 from auxtransform.cli import output, screen, traces
 from auxtransform.diagnostics import Diagnostic, NoVerdictError
 
+_STEPS_ON_A_SCREEN = 10  # after more, the verdict has scrolled away
+
 
 def check_and_report(
     targets: Sequence[Path],
@@ -56,7 +58,7 @@ def _as_json(result: Result) -> dict[str, Any]:
 
 def _show(console: Console, result: Result) -> None:
     facts = [result.purpose]
-    facts += [] if result.states is None else [f"{result.states:,} states"]
+    facts += [] if result.states is None else [screen.counted(result.states)]
     facts += [f"{result.seconds:.1f} s"] if result.seconds else []
     screen.show_verdict(
         console, result.verdict, f"{result.model} ({', '.join(facts)})", result.what
@@ -65,6 +67,8 @@ def _show(console: Console, result: Result) -> None:
         traces.show(console, result.trace)
     if result.why:
         traces.show_misses(console, _about_misses(result), result.why)
+    elif len(result.trace) > _STEPS_ON_A_SCREEN:
+        screen.show_folded(console, result.what)
     for line in result.advice.splitlines():
         console.print(Text(line), soft_wrap=True)
 

@@ -142,6 +142,7 @@ class Layout:
     def _copy_of(self, hidden: Definition) -> Define:
         if hidden not in self.copies:
             wanted = hidden.name.replace("!", "_")
+            wanted += "_" * (len(wanted) == 1 and self._edition.marks_short_copies)
             name = self._module.fresh(wanted if lexical.is_identifier(wanted) else "Op")
             self._module.names[name] = hidden
             self._spellings[hidden] = ((name, hidden.arity),)

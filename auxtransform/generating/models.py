@@ -127,7 +127,17 @@ class Deriver:
         view_position = len(module.items)
         if any(self._kinds[variable] == "stuttering" for variable in declared):
             notes += self._let_added_steps_pass(module, model)
-        if subject.model_path is None or plan.constants or plan.definitions or plan.extends:
+        is_open = plan.edition.guesses_from_use and any(
+            isinstance(entry, Constant) and not model.assigned(name)
+            for name, entry in subject.root_scope.visible.items()
+        )
+        if (
+            is_open
+            or subject.model_path is None
+            or plan.constants
+            or plan.definitions
+            or plan.extends
+        ):
             evaluated = [*spec, *evaluated]
         abstract = done.refinement.instance if done.refinement else None
         assigner = Assigner(subject, module, model, evaluated, abstract, done.module.name)

@@ -3,7 +3,7 @@
 Each gives every state the number of a set of abstract states.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from auxtransform.graphs.graph import Graph
 from auxtransform.graphs.state_sets import EMPTY, Moves
@@ -23,12 +23,27 @@ def reachable(graph: Graph, moves: Moves) -> list[int]:
 
 def forward(graph: Graph, backwards: Moves) -> list[int]:
     """The abstract states that can follow whatever happens after each state."""
-    sets = backwards.sets
-    alike = {look: sets.number(s) for look, s in sets.by_look(range(sets.graph.size)).items()}
-    related = [alike.get(look, EMPTY) for look in graph.looks]
+    sets, related = backwards.sets, _alike(graph, backwards)
     pending = bytearray(b"\1") * graph.size
     spread(graph.reversed, backwards, related, pending, sets.meet, stops=False, descends=True)
     return related
+
+
+def horizons(graph: Graph, backwards: Moves) -> Iterator[list[int]]:
+    """The same for whatever happens in the next 0, 1, 2, ... steps, as long as that differs."""
+    meet, related, earlier = backwards.sets.meet, _alike(graph, backwards), None
+    while related != earlier:
+        yield related
+        earlier, related = related, list(related)
+        for state, look in enumerate(graph.looks):
+            for target in graph.successors(state):
+                related[state] = meet(related[state], backwards[earlier[target]].get(look, EMPTY))
+
+
+def _alike(graph: Graph, moves: Moves) -> list[int]:
+    sets = moves.sets
+    alike = {look: sets.number(s) for look, s in sets.by_look(range(sets.graph.size)).items()}
+    return [alike.get(look, EMPTY) for look in graph.looks]
 
 
 def covers_the_start(graph: Graph, moves: Moves, related: list[int]) -> bool:

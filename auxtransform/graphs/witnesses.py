@@ -1,11 +1,12 @@
 """Evidence that a refinement cannot do without some kind of variable."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from itertools import combinations, islice
 from typing import NamedTuple
 
+from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import HISTORY, PROPHECY, Comparison
 from auxtransform.graphs.inclusion import Point, Search
 from auxtransform.graphs.state_sets import EMPTY
@@ -61,12 +62,24 @@ def _meeting(comparison: Comparison) -> Witness | None:
 
 def _early_choice(comparison: Comparison) -> Witness | None:
     """A state after which the abstract spec can follow each step, but from no one state all."""
-    graph, sets, future = comparison.concrete, comparison.sets, comparison.forward_simulation(True)
-    backwards, search = comparison.backwards(True), comparison.search()
+    graph, future = comparison.concrete, comparison.forward_simulation(True)
 
     def is_doomed(state: int, options: int) -> bool:
-        return sets.meet(options, future[state]) == EMPTY
+        return comparison.sets.meet(options, future[state]) == EMPTY
 
+    if found := _choice(comparison, future, is_doomed):
+        return found
+    # Where such a choice always comes again, nothing can follow for ever. So look less far ahead.
+    horizons = simulations.horizons(graph, comparison.backwards(True))
+    nearest = islice(horizons, _MOST_POINTS // graph.size)
+    return next(filter(None, (_choice(comparison, each, is_doomed) for each in nearest)), None)
+
+
+def _choice(
+    comparison: Comparison, future: Sequence[int], is_doomed: Callable[[int, int], bool]
+) -> Witness | None:
+    graph, sets = comparison.concrete, comparison.sets
+    backwards, search = comparison.backwards(True), comparison.search()
     points = search.points(prunes=True, goes_on=is_doomed)
     for index, state, options in islice(points, _MOST_POINTS):
         ready = {

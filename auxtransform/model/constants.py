@@ -133,8 +133,10 @@ class Assigner:
         said = [f"the model assumes {', '.join(self.assumed)}"] if self.assumed else []
         if self._subject.model_path is None:
             said.insert(0, "no model was found, so one is drafted, with no check for deadlock")
-        remedy = "Correct it with --const NAME VALUE, or give a model with --model."
-        return [Diagnostic("warning", "; ".join(said), None, remedy)] if said else []
+        if not said:
+            return []
+        remedy = f"Correct it with --const NAME VALUE, or give {self._subject.a_model}."
+        return [Diagnostic("warning", "; ".join(said), None, remedy)]
 
     def complete(self, initial: Node, main: "Assigner | None" = None) -> None:
         """A model of conditions must guess just as the `main` one did."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from auxtransform.semantics import terms
+from auxtransform.semantics.formula import conjuncts_of
 from auxtransform.semantics.symbols import Constant, Definition, Standard, Variable
 from auxtransform.syntax.tree import Node, Symbol
 
@@ -43,6 +44,12 @@ class ConstantGuesser:
     def __init__(self, assumptions: Sequence[Node], everything: Iterable[Node]) -> None:
         self._assumed: dict[Symbol | None, tuple[str, Node]] = {}
         self._uses: dict[Symbol | None, str] = {}
+        self._equal = {
+            part.children[0].bare().symbol: part.children[1].bare()
+            for assumption in assumptions
+            for part in conjuncts_of(assumption)
+            if part.is_operator("=")
+        }
         self._least: dict[Symbol | None, int] = {}
         nodes = list(terms.reach(assumptions))
         for node in nodes:
@@ -61,6 +68,8 @@ class ConstantGuesser:
     def value(self, constant: Symbol, given: dict[str, list[str]]) -> str:
         """`given` has the elements of the sets that the model already assigns."""
         use = self._uses.get(constant)
+        if (equal := self._equal.get(constant)) and (spelt := self._spelt(equal, given)):
+            return spelt
         if self._least.get(constant, 0) > 2:
             return str(self._least[constant])
         if constant in self._assumed:
@@ -70,6 +79,16 @@ class ConstantGuesser:
         if use == "set":
             return "{" + ", ".join(_elements(constant)) + "}"
         return {"number": "2", "truth": "TRUE"}.get(use or "", constant.name)
+
+    def _spelt(self, node: Node, given: dict[str, list[str]]) -> str | None:
+        """As a cfg writes it, if it is made of literals and constants that are model values."""
+        if node.kind == "set":
+            items = [self._spelt(item.bare(), given) for item in node.children]
+            return "{" + ", ".join(filter(None, items)) + "}" if all(items) else None
+        symbol = node.symbol
+        if isinstance(symbol, Constant) and symbol not in {*self._uses, *self._assumed}:
+            return symbol.name if given.get(symbol.name, [symbol.name]) == [symbol.name] else None
+        return node.text if node.kind == "literal" else None
 
     def _members(self, within: Node, given: dict[str, list[str]]) -> list[str]:
         symbol = within.symbol

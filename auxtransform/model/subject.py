@@ -77,7 +77,10 @@ class Subject:
 
     def _choose_formula(self) -> tuple[ModuleText, formula.Formula]:
         asked, model = self.location.spec, self.model
-        if not asked and not model.formula("SPECIFICATION") and model.formula("NEXT"):
+        visible = self.root_scope.visible.keys()
+        has_only_parts = "Spec" not in visible and visible >= {"Init", "Next"}
+        is_named = asked or model.formula("SPECIFICATION")
+        if not is_named and (model.formula("NEXT") or has_only_parts):
             parts = [self._named(keyword, keyword.title()) for keyword in ("INIT", "NEXT")]
             return self._base_for(parts), formula.from_parts(parts[0], parts[1], self.variables)
         definition = (
@@ -100,7 +103,7 @@ class Subject:
             raise InputError(
                 f"{self.root.name} defines no formula {name}",
                 place or self.input.source.place(),
-                did_you_mean(name, names) + "Name the specification with --spec, or give a model.",
+                did_you_mean(name, names) + self._ways_to_a_formula(),
             )
         # The Toolbox names the user's formulas again in its MC module.
         while found.module == self.root.name != self.input.name and not found.replacement:
@@ -109,6 +112,27 @@ class Subject:
                 break
             found = other
         return found
+
+    def _ways_to_a_formula(self) -> str:
+        specs = [name for name in self.root_scope.visible if name.endswith("Spec")]
+        example = f" {specs[0]}" if specs else ""
+        return f"Name the specification with --spec{example}, or give {self.a_model}."
+
+    @property
+    def a_model(self) -> str:
+        """For advice: how to name one."""
+        beside = sorted(self.location.module.parent.glob("*.cfg"))
+        own = (path for path in beside if path != self.model_path and self._may_fit(path))
+        example = next((f", such as {source.shown(path)}" for path in own), "")
+        return f"a model with --model{example}"
+
+    def _may_fit(self, model: Path) -> bool:
+        """Whether it has no module of its own, or one by the user that mentions the spec."""
+        try:
+            text = model.with_suffix(".tla").read_text(errors="replace")
+        except OSError:
+            return True
+        return self.input.name in lexical.words(text) and "auxtransform stamp:" not in text
 
     def _base_for(self, needed: Sequence[Definition]) -> ModuleText:
         if self.input not in self.workspace.reached_from(self.root):

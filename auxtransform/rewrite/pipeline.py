@@ -129,7 +129,7 @@ def _split_as_planned(
     subactions, targeter = list(spec.subactions), Targeter(splitter, findings)
     for stage, layer in stages:
         subactions = prepare(subactions, layer, stage, targeter, workshop.module.names)
-    findings.report(splitter.notes)
+    findings.report(splitter.notes(subactions))
     if stages or plan.rewrites:
         findings.rely_on(definition for sub in subactions for definition in sub.entered)
     if any(layer.shows_action_names for _, layer in stages):
@@ -145,6 +145,11 @@ def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
 
 def _original(subject: Subject, workshop: Workshop, subactions: tuple[Subaction, ...]) -> Spec:
     given, module = subject.formula, workshop.module
+    own = module.inherited.get("vars") if workshop.edition.finds_vars and not given.whole else None
+    named = own() if isinstance(own, Definition) and not own.arity else None
+    if named and formula.is_tuple_of(named, subject.variables):
+        given = given._replace(subscript=named)
+        workshop.findings.rely_on(formula.tuples_in(named))
     variables = given.subscript
     if not formula.is_tuple_of(variables, subject.variables):
         variables = module.define("allVars", build.tuple_([*map(build.call, subject.variables)]))

@@ -147,6 +147,10 @@ def is_tuple_of(subscript: Node, variables: Sequence[Variable]) -> bool:
     )
 
 
+def tuples_in(subscript: Node) -> list[Definition]:
+    return [d for part in _leaves(subscript, "tuple") if (d := terms.called(part))]
+
+
 def _box(node: Node) -> Node | None:
     if not node.is_operator("[]"):
         return None

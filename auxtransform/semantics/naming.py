@@ -74,14 +74,16 @@ class Namer:
         """Whether the definitions below are helpers that each do a part of this stop's step."""
         parts = [_part(sub, depth) for sub in subs]
         named = [part.stop for part in parts if part.stop]
+        is_at_top = not any(
+            s.definition for s in subs[0].path[1 : depth + 1] if isinstance(s, Stop)
+        )
+        if not is_at_top and all(p.fork in ("if", "case") for p in parts) and _repeats(named):
+            return True
         if any(part.stop and not part.siblings for part in parts):
             return False
         siblings = [node for part in parts for node in part.siblings]
         active = [node for node in siblings if not changes_nothing(node)]
         is_choice = len(subs) > 1 and parts[0].fork == "or"
-        is_at_top = not any(
-            s.definition for s in subs[0].path[1 : depth + 1] if isinstance(s, Stop)
-        )
         if is_at_top and (not active or (depth == 0 and is_choice)):
             return False
         if not named or len(named) < len(parts) or self._are_shared(named):
@@ -98,10 +100,14 @@ class Namer:
         return own <= _primed(active if is_inline else siblings)
 
     def _are_shared(self, stops: Sequence[Stop]) -> bool:
-        definitions = [stop.definition for stop in set(stops) if stop.definition]
-        return len(set(definitions)) < len(definitions) or any(
-            self._splitter.users(definition) > 1 for definition in definitions
-        )
+        definitions = [stop.definition for stop in stops if stop.definition]
+        return _repeats(stops) or any(self._splitter.users(each) > 1 for each in definitions)
+
+
+def _repeats(stops: Sequence[Stop]) -> bool:
+    """Whether one definition is used in several of these places."""
+    definitions = [stop.definition for stop in set(stops) if stop.definition]
+    return len(set(definitions)) < len(definitions)
 
 
 def _primed(nodes: Sequence[Node]) -> int:

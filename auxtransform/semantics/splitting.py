@@ -1,6 +1,7 @@
 """Splits a next-state relation as far as its named actions go."""
 
 from collections import Counter
+from collections.abc import Sequence
 
 from auxtransform.diagnostics import Diagnostic
 from auxtransform.semantics import terms
@@ -19,7 +20,7 @@ class Splitter:
     """
 
     def __init__(self, next_state: Node) -> None:
-        self.notes: list[Diagnostic] = []
+        self._obstacles: dict[Diagnostic, str] = {}
         self.unfolder = Unfolder()
         self._next_state = next_state
         self._users: Counter[Definition] | None = None
@@ -47,8 +48,13 @@ class Splitter:
             stop = named.stops[-1]
             place = stop.use.place if stop.use else None
             note = Diagnostic("note", f"{stop.name} stays one subaction, because {reason}", place)
-            self.notes += [note] * (note not in self.notes)
+            self._obstacles[note] = stop.name
         return not reason
+
+    def notes(self, subactions: Sequence[Subaction]) -> list[Diagnostic]:
+        """Why some of these are not split further."""
+        names = {sub.label().name for sub in subactions}
+        return [note for note, name in self._obstacles.items() if name in names]
 
     def past_quantifiers(self, sub: Subaction) -> Subaction:
         while sub.core.kind == "exists":

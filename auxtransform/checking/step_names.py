@@ -1,0 +1,62 @@
+"""Names the steps of a trace that TLC labels only by what encloses them, such as Receive."""
+
+from collections.abc import Sequence
+
+from auxtransform.checking.results import Step
+from auxtransform.checking.target import Target
+from auxtransform.diagnostics import Diagnostic, Error
+from auxtransform.emit.manifest import ModelEntry
+from auxtransform.probes.probe import Ground
+from auxtransform.probes.replay import parsed, transitions
+from auxtransform.semantics.naming import Namer
+from auxtransform.semantics.splitting import Splitter
+from auxtransform.semantics.subactions import Stop, Subaction
+from auxtransform.syntax import build
+from auxtransform.tlc.values import UnreadableError, render
+
+_STUTTERS = " (stutters)"
+
+
+def named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Step]:
+    """TLC does not look inside a LET, or a quantifier over a set that depends on the state."""
+    try:
+        return _named(target, entry, trace)
+    except (Error, UnreadableError) as error:
+        reason = error.diagnostic.message if isinstance(error, Error) else str(error)
+        message = f"some steps keep TLC's names: {reason.splitlines()[0]}"
+        target.diagnostics.append(Diagnostic("note", message))
+        return list(trace)
+
+
+def _named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Step]:
+    model, relation, result = target.models[entry], target.next_state(entry), list(trace)
+    variables = [variable.name for variable in model.variables]
+    if relation is None or not trace[0].state.keys() >= {*variables}:  # an ALIAS hides some
+        return result
+    subactions = Namer(Splitter(relation)).subactions("Next")
+    labels = [_label(target, sub) for sub in subactions]
+    names = [target.aliases.get(label.name, label.name) for label in labels]
+    vague = [i for i, step in enumerate(trace) if i and _bare(step.action) not in names]
+    if not vague or len(subactions) < 2:
+        return result
+    asked = [
+        (sub, [*map(build.call, label.parameters)])
+        for sub, label in zip(subactions, labels, strict=True)
+    ]
+    states = [parsed({name: step.state[name] for name in variables}) for step in trace]
+    ground = Ground.of(target.bench, model)
+    found = transitions(ground, [states[index - 1] for index in vague], model.variables, asked)
+    for step in reversed(found):  # of several that fit, the first is left standing
+        if step.target == states[index := vague[step.source]]:
+            call = f"({', '.join(map(render, step.details))})" * bool(step.details)
+            call += _STUTTERS * trace[index].action.endswith(_STUTTERS)
+            result[index] = trace[index]._replace(action=names[step.action] + call)
+    return result
+
+
+def _label(target: Target, sub: Subaction) -> Stop:
+    return next((s for s in reversed(sub.stops) if s.name in target.aliases), None) or sub.label()
+
+
+def _bare(action: str) -> str:
+    return action.partition("(")[0].strip()
