@@ -19,7 +19,6 @@ PROGRAM = shutil.which("auxtransform", path=Path(sys.executable).parent) or "aux
 TOOLS = find_tools(None, None)
 JAVA = [str(TOOLS.java.path), "-Djava.io.tmpdir=.", "-cp", str(TOOLS.jar.path)]
 
-_BOUNDED = "  w1 = w1\n  w2 = w2\nCONSTRAINT Bound"
 # Waiting for a process would count the memory of its Java children too.
 _WITH_PEAK = """
 import atexit, resource, runpy
@@ -122,13 +121,13 @@ def checking() -> Iterator[Row]:
     yield Row("Conditions, direct at length 6 / ours at 10", slow, longer, 1)
 
 
-def snapshot_model(name: str, readers: str, writes: tuple[int, int]) -> str:
+def snapshot_model(name: str, readers: str, writes: int) -> str:
     """The paper's snapshot algorithm, where each writer writes at most so often."""
-    bound = "CONSTANTS w1, w2\nBound == wrNum[w1] <= {} /\\ wrNum[w2] <= {}".format(*writes)
+    bound = f"Bound == \\A w \\in Writers : wrNum[w] <= {writes}"
     text = f"---- MODULE {name} ----\nEXTENDS AfekSimplified\n{bound}\n====\n"
     Path(f"{name}.tla").write_text(text)
     model = Path("MCAfekSimplified.cfg").read_text().replace("{r}", readers)
-    Path(f"{name}.cfg").write_text(model.replace("CONSTRAINT OneWriteEach", _BOUNDED))
+    Path(f"{name}.cfg").write_text(model.replace("OneWriteEach", "Bound"))
     return name
 
 
@@ -136,14 +135,14 @@ def deciding() -> Iterator[Row]:
     def refines(name: str) -> list[str]:
         return ["refines", f"{name}.tla", "LinearSnapshot!SafeSpec", "--format", "json"]
 
-    large = snapshot_model("Large", "{r1, r2}", (2, 2))
-    small = snapshot_model("Small", "{r1, r2}", (2, 1))
+    large = snapshot_model("Large", "{r1, r2}", 2)
+    small = snapshot_model("Small", "{r}", 3)
     alone = seconds(tlc(large, Path("Large.cfg").read_text()), " 753400 distinct")
     ours, peak = measured(refines(large), '"prophecy"')
     yield Row("4 x TLC alone / refines, 753,400 states", 4 * alone, ours, 1)
     print(f"Peak memory of Python: {peak:.0f} MiB (target: under 1,536)")
-    tenth = measured(refines(small), '"prophecy"')[0]
-    yield Row("10 x refines on a tenth of the states / on all", 10 * tenth, ours, 1)
+    tenth = measured(refines(small), "68000")[0]
+    yield Row("11 x refines on 68,000 states / on 753,400", 753_400 / 68_000 * tenth, ours, 1)
 
 
 def following() -> Iterator[Row]:

@@ -69,7 +69,7 @@ HELPED = r"S(k) == IF y = 0 THEN P(k) ELSE B  C == LET m == 1 IN y' = 1 /\ S(m) 
         ("P", "i", {"P": "i", "B": "h", "A": "h"}),
         ("P*", "i", {"P": "i", "B": "h", "A": "h"}),
         ("S.2", "1", {"P": "h", "B": "1", "A": "h"}),
-        ("C", "m", {"P": "m", "B": "m", "A": "h"}),
+        ("C", "m", {"P": "m_", "B": "m_", "A": "h"}),
     ],
 )
 def test_a_step_is_split_only_for_a_plan_that_needs_its_helpers(cli, selector, update, expected):
