@@ -1,11 +1,15 @@
 """What a report says about a refinement that fails, and how it shows a trace."""
 
 import json
+from io import StringIO
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 
+from auxtransform import Step
 from auxtransform.checking.changes import changes, summary
+from auxtransform.cli import traces
 from helpers import COUNTER, copy_fixture, module, on_a_terminal, write
 
 STEPS = r"""
@@ -179,3 +183,11 @@ def test_handlers_that_tlc_does_not_tell_apart(cli):
         "Ack(1)",
         "Nak(2)",
     ]
+
+
+def test_a_long_trace_is_packed():
+    states = [{name: str(number) for name in "abcdefghijklmnopqrstuvwxyz"} for number in range(9)]
+    console = Console(width=100, file=StringIO())
+    traces.show(console, [Step("Tick", state, []) for state in states])
+    shown = console.file.getvalue()
+    assert ("a = 8;  b = 8;" in shown, shown.count(" = "), shown.count("\n")) == (True, 9 * 26, 39)

@@ -37,7 +37,7 @@ def _named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Ste
     labels = [_label(target, sub) for sub in subactions]
     names = [target.aliases.get(label.name, label.name) for label in labels]
     vague = [i for i, step in enumerate(trace) if i and _bare(step.action) not in names]
-    if not vague or len(subactions) < 2:
+    if not vague:
         return result
     asked = [
         (sub, [*map(build.call, label.parameters)])

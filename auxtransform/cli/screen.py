@@ -92,4 +92,6 @@ def counted(states: int) -> str:
 def fold(text: str, width: int, hanging: int = 0) -> list[str]:
     printable = "".join(c if c.isprintable() else " " for c in text)
     indent = " " * (hanging + len(text) - len(text.lstrip()))
-    return wrap(printable, max(width, 20), subsequent_indent=indent, break_on_hyphens=False) or [""]
+    glued = printable.replace(" |-> ", "\0|->\0")  # a field stays with its value
+    lines = wrap(glued, max(width, 20), subsequent_indent=indent, break_on_hyphens=False)
+    return [line.replace("\0", " ") for line in lines] or [""]

@@ -14,6 +14,7 @@ from auxtransform.tlc.values import canonical
 
 _WIDEST_CELL = 32
 _SIDE_BY_SIDE = 110  # the narrowest screen with room for the abstract changes beside the others
+_SCREEN = 50  # lines
 _MOST_MISSES = 8
 _CHANGED, _ABSTRACT = "bold yellow", "cyan"
 
@@ -66,6 +67,23 @@ def _table(trace: Sequence[Step], width: int, first: int) -> list[Text]:
 
 
 def _changes(trace: Sequence[Step], width: int, first: int) -> list[Text]:
+    lines = _listed(trace, width, first, packs=False)
+    return _listed(trace, width, first, packs=True) if len(lines) > _SCREEN else lines
+
+
+def _folded(items: Sequence[str], room: int, packs: bool) -> list[str]:
+    """With `packs`, an item goes on the line before if it fits there."""
+    lines: list[str] = []
+    for item in items:
+        parts = fold(item, room, 4)
+        if packs and lines and len(joined := f"{lines[-1]};  {parts[0]}") <= room:
+            lines[-1:] = [joined, *parts[1:]]
+        else:
+            lines += parts
+    return lines
+
+
+def _listed(trace: Sequence[Step], width: int, first: int, *, packs: bool) -> list[Text]:
     """What both specs have alike is shown once, on the abstract side."""
     margin, has_abstract = " " * 7, bool(trace[0].abstract)
     is_beside = has_abstract and width >= _SIDE_BY_SIDE
@@ -74,8 +92,8 @@ def _changes(trace: Sequence[Step], width: int, first: int) -> list[Text]:
         before = trace[index - 1] if index else None
         own = changes(before.state, step.state) if before else summary(step.state)
         theirs = changes(before.abstract, step.abstract) if before else summary(step.abstract)
-        left = [part for line in own if line not in theirs for part in fold(line, room, 4)]
-        right = [f"| {part}" for line in theirs for part in fold(line, room - 2, 4)]
+        left = _folded([line for line in own if line not in theirs], room, packs)
+        right = [f"| {line}" for line in _folded(theirs, room - 2, packs)]
         sides.append((Text.assemble(f"{index + 1:>3}  ", (step.action, "bold")), left, right))
     lines, widest = [], max((len(line) for _, left, _ in sides for line in left), default=0)
     for heading, left, right in sides:
