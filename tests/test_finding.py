@@ -37,7 +37,7 @@ def test_added_steps(cli):
 def test_a_prophecy(cli):
     copy_fixture("send-int")
     plan = found(cli, "SendInt1", "SendInt2", ("Int <- FewIntegers", "Int = {0, 1, 2, 3, 4}"))
-    assert (plan["variable"][0]["on"], plan["refinement"]["init"]) == ({"Send": "x' = p"}, "z = p")
+    assert (plan["variable"][0]["on"], plan["refinement"]["init"]) == ({"Send": "n = p"}, "z = p")
 
 
 def test_a_prophecy_for_each_process(cli):

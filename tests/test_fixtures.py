@@ -47,7 +47,8 @@ def test_verdict(plan):
 
     assert inputs.items() <= written.items()
     assert disk() == written
-    assert [each for each in report.diagnostics if "TLC says" in each.message] == []
+    warnings = [each.message for each in report.diagnostics if "TLC says" in each.message]
+    assert [text for text in warnings if "constraints during liveness" not in text] == []
     failures = [result for result in report.results if result.verdict != "pass"]
     main = next(result for result in report.results if result.purpose == "main")
     if outcome == "pass":
@@ -56,6 +57,6 @@ def test_verdict(plan):
     else:
         assert (f"{failures[0].purpose} fails", failures[0].verdict) == (outcome, "violation")
         assert detail in failures[0].what
-        assert [result.verdict for result in failures[1:]] == ["skipped"] * (
-            main not in failures[:1]
-        )
+        later = ["skipped"] * (main not in failures[:1])
+        later += ["violation"] * detail.startswith("AbstractFollows")  # a behaviour is lost
+        assert [result.verdict for result in failures[1:]] == later

@@ -67,7 +67,10 @@ def take_every_word_for_a_model_value(monkeypatch):
     [
         (keep_symmetry, lambda m: "SYMMETRY" in m.reductions and "Procs" in (m.liveness or "")),
         (keep_the_view, lambda m: "Sizes" in m.reductions and m.invariant == "box # {2}"),
-        (take_a_qualified_name_for_its_last_part, lambda m: "Plain!Spec" in m.replacement),
+        (
+            take_a_qualified_name_for_its_last_part,
+            lambda m: "Plain!Spec" in m.replacement and m.action != "Tick",
+        ),
         (
             take_every_word_for_a_model_value,
             lambda m: m.constants.get("Flags") == "BOOLEAN" and "Flags" in (m.invariant or ""),
