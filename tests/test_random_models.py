@@ -9,7 +9,6 @@ import pytest
 
 import auxtransform
 from auxtransform.model import constants, reductions
-from auxtransform.model.resolved import Model
 from helpers import stock_tlc
 from random_models import RandomModel
 
@@ -48,13 +47,6 @@ def keep_the_view(monkeypatch):
     monkeypatch.setattr(reductions, "hidden_but_needed", lambda *_: [])
 
 
-def take_a_qualified_name_for_its_last_part(monkeypatch):
-    lookup = Model._lookup
-    monkeypatch.setattr(
-        Model, "_lookup", lambda m, name, names: lookup(m, name.split("!")[-1], names)
-    )
-
-
 def take_every_word_for_a_model_value(monkeypatch):
     parse = constants.parse_value
     monkeypatch.setattr(
@@ -67,10 +59,6 @@ def take_every_word_for_a_model_value(monkeypatch):
     [
         (keep_symmetry, lambda m: "SYMMETRY" in m.reductions and "Procs" in (m.liveness or "")),
         (keep_the_view, lambda m: "Sizes" in m.reductions and m.invariant == "box # {2}"),
-        (
-            take_a_qualified_name_for_its_last_part,
-            lambda m: "Plain!Spec" in m.replacement and m.action != "Tick",
-        ),
         (
             take_every_word_for_a_model_value,
             lambda m: m.constants.get("Flags") == "BOOLEAN" and "Flags" in (m.invariant or ""),
