@@ -249,9 +249,13 @@ def test_modules_from_libraries_jars_and_submodules(cli):
 def test_a_helper_in_each_branch_is_no_subaction(cli):
     bump = "Bump == x < 5 /\\ IF x = 0 THEN \\E n \\in 1..2 : Add(n) ELSE Add(1)"
     body = f"EXTENDS Naturals\nVARIABLE x\nAdd(n) == x' = x + n\n{bump}\nReset == x' = 0\n"
-    module("M", body + "Init == x = 0\nNext == Bump \\/ Reset", None)
+    module(
+        "M",
+        body + "Init == x = 0\nNext == Bump \\/ Reset \\/ IF x = 1 THEN Add(1) ELSE Add(2)",
+        None,
+    )
     listed = cli("actions", "M.tla", "--format", "json").json["actions"]
-    assert [action["name"] for action in listed] == ["Bump", "Reset"]
+    assert [action["name"] for action in listed] == ["Bump", "Reset", "Add", "Add"]
 
 
 def test_no_note_on_a_replaced_helper(cli):

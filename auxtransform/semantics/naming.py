@@ -22,6 +22,7 @@ class _Part(NamedTuple):
     stop: Stop | None
     siblings: list[Node]  # the other conjuncts of the step that say something of the next state
     fork: str | None  # the kind of the first choice anywhere below
+    is_guarded: bool  # whether the stop is a definition, with other conjuncts before that choice
 
 
 class Namer:
@@ -77,7 +78,8 @@ class Namer:
         is_at_top = not any(
             s.definition for s in subs[0].path[1 : depth + 1] if isinstance(s, Stop)
         )
-        if not is_at_top and all(p.fork in ("if", "case") for p in parts) and _repeats(named):
+        is_case_analysis = all(p.is_guarded and p.fork in ("if", "case") for p in parts)
+        if not is_at_top and is_case_analysis and _repeats(named):
             return True
         if any(part.stop and not part.siblings for part in parts):
             return False
@@ -132,7 +134,8 @@ def _part(sub: Subaction, depth: int) -> _Part:
             break
     trailing = (found or sub).trailing
     siblings += trailing[: len(trailing) - len(start.trailing)]
-    return _Part(found, [node for node in siblings if level(node) == Level.ACTION], fork)
+    is_guarded = bool(start.definition) and "and" in shells[: shells.index(fork) if fork else 0]
+    return _Part(found, [n for n in siblings if level(n) == Level.ACTION], fork, is_guarded)
 
 
 def shared_names(subactions: Sequence[Subaction]) -> Iterator[Diagnostic]:
