@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from auxtransform.api import Generated, apply_plan, check, load_spec, refines
     from auxtransform.checking.results import Miss, Report, Result, Step
-    from auxtransform.diagnostics import Diagnostic, Error, InputError, NoVerdictError
+    from auxtransform.errors.diagnostics import Diagnostic, Error, InputError, NoVerdictError
     from auxtransform.generating.listing import Action, Spec
     from auxtransform.refining.results import Answer, Reason
 
@@ -31,7 +31,7 @@ __all__ = [
 ]
 
 
-_HOMES = ("diagnostics", "checking.results", "refining.results", "generating.listing", "api")
+_HOMES = ("errors.diagnostics", "checking.results", "refining.results", "generating.listing", "api")
 
 
 def __getattr__(name: str) -> object:

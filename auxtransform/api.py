@@ -5,9 +5,9 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import NamedTuple
 
-from auxtransform import limits
 from auxtransform.checking.results import Options, Report
-from auxtransform.diagnostics import Diagnostic
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.generating.generation import generate
 from auxtransform.generating.listing import Spec, list_actions
 from auxtransform.generating.loading import load_subject

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from auxtransform.checking.reporting import steps
 from auxtransform.checking.results import Result
 from auxtransform.checking.target import Target
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.state_sets import TooLargeError
 from auxtransform.model.resolved import CONSTRAINTS, FORMULA, REDUCTIONS

@@ -7,7 +7,7 @@ from auxtransform.checking import blocked_steps, fairness, near_misses
 from auxtransform.checking.reporting import countdown_id, failed_condition, result_of
 from auxtransform.checking.results import Result
 from auxtransform.checking.target import Target
-from auxtransform.diagnostics import Diagnostic, Error
+from auxtransform.errors.diagnostics import Diagnostic, Error
 from auxtransform.semantics.abstract_specs import Claim, claim_in
 from auxtransform.syntax.source import shown
 from auxtransform.tlc import output

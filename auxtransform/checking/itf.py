@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from auxtransform.checking.results import Step
-from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.emit import files
+from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
 from auxtransform.syntax.source import shown
 from auxtransform.tlc import values
 from auxtransform.tlc.values import Function, UnreadableError, Value

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from textwrap import shorten
 
 from auxtransform.checking.results import Miss, Step
-from auxtransform.diagnostics import Place
+from auxtransform.errors.diagnostics import Place
 from auxtransform.probes.conjuncts import Conjunct, Marker
 from auxtransform.probes.probe import Ground, heard
 from auxtransform.probes.replay import Replay, parsed, require_end

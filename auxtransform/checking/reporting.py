@@ -6,8 +6,8 @@ from textwrap import shorten
 
 from auxtransform.checking.results import Result, Step
 from auxtransform.checking.target import Target
-from auxtransform.diagnostics import Diagnostic
 from auxtransform.emit.manifest import WITHIN, ModelEntry
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import lexical
 from auxtransform.tlc.output import Position, RawStep, position_in

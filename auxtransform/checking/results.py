@@ -5,7 +5,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic
+from auxtransform.errors.diagnostics import Diagnostic
 
 
 class Options(NamedTuple):

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from auxtransform.checking import staleness
 from auxtransform.checking.target import Target
-from auxtransform.diagnostics import Diagnostic, InputError
 from auxtransform.emit.manifest import ModelEntry
+from auxtransform.errors.diagnostics import Diagnostic, InputError
 from auxtransform.model import reductions
 from auxtransform.model.locating import read_config
 from auxtransform.model.reductions import Novelty

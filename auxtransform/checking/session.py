@@ -9,13 +9,13 @@ from tempfile import TemporaryDirectory, mkdtemp
 from threading import Event, Lock
 from typing import Protocol
 
-from auxtransform import limits
 from auxtransform.checking.reporting import result_of, warnings_of
 from auxtransform.checking.results import Options, Report, Result
 from auxtransform.checking.review import Review
 from auxtransform.checking.target import Target
-from auxtransform.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.emit.manifest import ModelEntry
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.model.reductions import liveness_among
 from auxtransform.syntax.source import shown
 from auxtransform.tlc import distributed

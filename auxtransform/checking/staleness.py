@@ -1,7 +1,7 @@
 """Notices when generated modules no longer follow from their inputs."""
 
-from auxtransform.diagnostics import Diagnostic
 from auxtransform.emit import manifest
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model.locating import read_config
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax.modules import ModuleText

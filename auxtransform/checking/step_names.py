@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from auxtransform.checking.results import Step
 from auxtransform.checking.target import Target
-from auxtransform.diagnostics import Diagnostic, Error
 from auxtransform.emit.manifest import ModelEntry
+from auxtransform.errors.diagnostics import Diagnostic, Error
 from auxtransform.probes.probe import Ground
 from auxtransform.probes.replay import parsed, transitions
 from auxtransform.semantics.naming import Namer

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 
-from auxtransform import java_environment
-from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.emit import manifest
 from auxtransform.emit.manifest import ModelEntry
+from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
 from auxtransform.model.locating import read_config
 from auxtransform.model.resolved import Model
 from auxtransform.probes.probe import Ground
@@ -20,6 +19,7 @@ from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.modules import Declaration
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
+from auxtransform.tlc import java_environment
 from auxtransform.tlc.runner import Job, Runner
 
 

@@ -8,7 +8,7 @@ from rich.console import Console
 from auxtransform.checking import itf
 from auxtransform.checking.changes import changes, summary
 from auxtransform.cli import output, screen, traces
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.refining import session
 from auxtransform.refining.results import Answer, Question
 from auxtransform.syntax.source import shown

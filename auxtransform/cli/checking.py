@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from auxtransform import limits
 from auxtransform.cli import options, output
 from auxtransform.cli.options import flag
-from auxtransform.diagnostics import Diagnostic, Error
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import Diagnostic, Error
 
 _PORT = 10997
 

@@ -9,12 +9,12 @@ import click
 
 from auxtransform.cli import options, output
 from auxtransform.cli.options import Values, flag, pairs
-from auxtransform.diagnostics import Diagnostic, Place
+from auxtransform.errors.diagnostics import Diagnostic, Place
 
 if TYPE_CHECKING:
-    from auxtransform.editions import Edition
     from auxtransform.generating.generation import Generation
     from auxtransform.plan.contents import Plan
+    from auxtransform.plan.editions import Edition
 
 _writing = options.together(
     click.option("--name", metavar="NAME", help="The new module's name."),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from auxtransform.cli import options, output
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 
 if TYPE_CHECKING:
     from auxtransform.generating.listing import Action, Spec

@@ -11,9 +11,9 @@ from typing import NoReturn
 
 import click
 
-from auxtransform import limits
 from auxtransform.cli import output
-from auxtransform.diagnostics import Error, InputError, InternalError, NoVerdictError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import Error, InputError, InternalError, NoVerdictError
 
 _HOMES = {
     "refines": "refining",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from auxtransform import limits
+from auxtransform.errors import limits
 
 if TYPE_CHECKING:
     from auxtransform.model.locating import Location

@@ -8,7 +8,7 @@ from typing import Any, TextIO
 
 import click
 
-from auxtransform.diagnostics import Diagnostic
+from auxtransform.errors.diagnostics import Diagnostic
 
 DONE, DIFFERENT, BAD_INPUT, NO_VERDICT = range(4)
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}

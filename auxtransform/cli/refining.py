@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
-from auxtransform import limits
 from auxtransform.cli import options
 from auxtransform.cli.options import flag, pairs
+from auxtransform.errors import limits
 
 
 @click.command()

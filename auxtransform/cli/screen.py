@@ -9,7 +9,7 @@ from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElaps
 from rich.text import Text
 
 from auxtransform.cli import output
-from auxtransform.diagnostics import Diagnostic
+from auxtransform.errors.diagnostics import Diagnostic
 
 _STYLES = {"pass": "bold green", "violation": "bold red", "skipped": "dim"}
 _PIPE_WIDTH = 160

@@ -10,7 +10,7 @@ from rich.text import Text
 from auxtransform.checking import itf, session
 from auxtransform.checking.results import Options, Report, Result
 from auxtransform.cli import output, screen, traces
-from auxtransform.diagnostics import Diagnostic, NoVerdictError
+from auxtransform.errors.diagnostics import Diagnostic, NoVerdictError
 
 _STEPS_ON_A_SCREEN = 10  # after more, the verdict has scrolled away
 

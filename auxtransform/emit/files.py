@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from auxtransform.diagnostics import InputError, Place
 from auxtransform.emit import manifest
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.syntax.source import Source, shown
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from textwrap import dedent
 
-from auxtransform.diagnostics import InputError, InternalError
-from auxtransform.editions import CURRENT, Edition
+from auxtransform.errors.diagnostics import InputError, InternalError
 from auxtransform.model.word_order import Outline
+from auxtransform.plan.editions import CURRENT, Edition
 from auxtransform.semantics import copying
 from auxtransform.semantics.extension import (
     Cut,

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 from hashlib import sha256
 from typing import Any, NamedTuple
 
-from auxtransform.diagnostics import InputError
-from auxtransform.editions import CURRENT
+from auxtransform.errors.diagnostics import InputError
+from auxtransform.plan.editions import CURRENT
 from auxtransform.semantics.symbols import Site
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax.modules import Declaration, DefinitionText, InstanceText, ModuleText

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 
-from auxtransform.diagnostics import InputError, InternalError
-from auxtransform.editions import Edition
 from auxtransform.emit.layout import Layout, comment
+from auxtransform.errors.diagnostics import InputError, InternalError
 from auxtransform.model import word_order
 from auxtransform.model.resolved import Model
 from auxtransform.model.word_order import Outline, Reading
+from auxtransform.plan.editions import Edition
 from auxtransform.semantics.extension import Declare, Extension, Section, State
 from auxtransform.semantics.symbols import Constant
 from auxtransform.syntax import build

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic, InputError, Place
 from auxtransform.emit import files, manifest
 from auxtransform.emit.layout import Layout
 from auxtransform.emit.libraries import Libraries
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.emit.model_files import ModelFiles
 from auxtransform.emit.provenance import Provenance
+from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
 from auxtransform.generating.loading import load_subject, mistakes_namesakes
 from auxtransform.generating.models import Deriver
 from auxtransform.model.subject import Subject

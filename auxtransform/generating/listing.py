@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model.subject import Subject
 from auxtransform.semantics import terms
 from auxtransform.semantics.naming import Namer, shared_names

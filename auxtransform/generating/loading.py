@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from auxtransform import java_environment
-from auxtransform.diagnostics import NoVerdictError
 from auxtransform.emit.manifest import aliases_in, read_manifest
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.model.locating import Location
 from auxtransform.model.subject import Subject
 from auxtransform.syntax import source
+from auxtransform.tlc import java_environment
 
 
 def installed_jars() -> list[Path]:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic
 from auxtransform.emit.manifest import WITHIN, ModelEntry
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model import reductions
 from auxtransform.model.constants import Assigner
 from auxtransform.model.influence import whole_variables

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from auxtransform.diagnostics import InputError
-from auxtransform.editions import CURRENT, EDITIONS, Edition
 from auxtransform.emit import files, manifest
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.generating.generation import Generation
+from auxtransform.plan.editions import CURRENT, EDITIONS, Edition
 from auxtransform.syntax.source import Source
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
+from auxtransform.errors.diagnostics import Diagnostic, InputError, did_you_mean
 from auxtransform.model import drafting
 from auxtransform.model.resolved import Model
 from auxtransform.model.subject import Subject

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.syntax import source
 from auxtransform.syntax.config import Config, embedded_config, parse_config
 from auxtransform.syntax.source import Source

@@ -7,7 +7,7 @@ must be shown sound from the text, and where that fails they have to go.
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model.influence import Influence, whole_variables
 from auxtransform.model.resolved import CHECKS, CONSTRAINTS, Model
 from auxtransform.model.symmetry import Symmetry

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from auxtransform.diagnostics import Diagnostic, InputError, Place, did_you_mean
+from auxtransform.errors.diagnostics import Diagnostic, InputError, Place, did_you_mean
 from auxtransform.model.locating import Location, default_models, read_config
 from auxtransform.model.resolved import FORMULA, Model
 from auxtransform.semantics import formula, terms

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from auxtransform.diagnostics import InputError
-from auxtransform.editions import CURRENT, Edition
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.model.locating import Location
 from auxtransform.plan import rules
+from auxtransform.plan.editions import CURRENT, Edition
 from auxtransform.plan.rules import Rule
 from auxtransform.plan.selectors import Selector
 from auxtransform.plan.typed_keys import Origins, Settings, Table, check_choice

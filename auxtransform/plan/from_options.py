@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.model.locating import Location
 from auxtransform.plan.contents import Plan, validate
 from auxtransform.plan.typed_keys import KeyPath

@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.plan.contents import Plan, validate
 from auxtransform.plan.typed_keys import KeyPath
 from auxtransform.syntax import lexical, source

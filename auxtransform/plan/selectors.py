@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
+from auxtransform.errors.diagnostics import Diagnostic, InputError, did_you_mean
 from auxtransform.semantics.subactions import Stop, Subaction
 from auxtransform.syntax import lexical
 from auxtransform.syntax.source import Source

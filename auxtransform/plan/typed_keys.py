@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator
 from typing import Any, NamedTuple, Protocol
 
-from auxtransform.diagnostics import InputError, Place, did_you_mean
+from auxtransform.errors.diagnostics import InputError, Place, did_you_mean
 from auxtransform.plan.rules import Key
 from auxtransform.plan.selectors import Selector
 from auxtransform.syntax import lexical

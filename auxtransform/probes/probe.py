@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, lru_cache
 
-from auxtransform.diagnostics import NoVerdictError
 from auxtransform.emit.layout import Layout
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.model import word_order
 from auxtransform.model.resolved import Model
 from auxtransform.model.word_order import Reading

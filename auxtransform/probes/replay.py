@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.probes.probe import Ground, Probe, State, heard
 from auxtransform.semantics import paths
 from auxtransform.semantics.subactions import Subaction

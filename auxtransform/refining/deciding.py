@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison, Kinds
 from auxtransform.graphs.graph import Graph

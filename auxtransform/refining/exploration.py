@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from auxtransform import limits
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.graph import Graph
 from auxtransform.model.resolved import CONSTRAINTS
 from auxtransform.probes import exploring

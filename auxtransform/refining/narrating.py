@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from auxtransform.checking.reporting import steps
 from auxtransform.checking.results import Step
-from auxtransform.diagnostics import Diagnostic, NoVerdictError
+from auxtransform.errors.diagnostics import Diagnostic, NoVerdictError
 from auxtransform.probes.probe import State
 from auxtransform.probes.replay import Transition, parsed, transitions
 from auxtransform.refining.exploration import AbstractGraph, shown_by

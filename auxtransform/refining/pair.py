@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from auxtransform.diagnostics import Diagnostic, InputError
+from auxtransform.errors.diagnostics import Diagnostic, InputError
 from auxtransform.generating.loading import load_subject
 from auxtransform.model.constants import AbstractInstance, Assigner
 from auxtransform.model.influence import whole_variables

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from auxtransform.checking.results import Step
-from auxtransform.diagnostics import Diagnostic, InputError, Place
+from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
 from auxtransform.model.locating import Location
 from auxtransform.syntax.source import Source
 

@@ -7,12 +7,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Event, Timer
 
-from auxtransform import limits
 from auxtransform.checking import picture as pictures
 from auxtransform.checking.reporting import tlc_warning
 from auxtransform.checking.session import Listener
-from auxtransform.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.emit import files
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.graphs import witnesses
 from auxtransform.graphs.comparison import KINDS, Kinds
 from auxtransform.graphs.state_sets import TooLargeError
@@ -149,7 +149,7 @@ class _Session:
             )
             self._diagnostics.append(Diagnostic("note", f"drawn in {shown(question.graph)}"))
         if question.plan and self._answer.verdict == "pass":
-            from auxtransform.refining.finding.search import find_plan
+            from auxtransform.synthesis.search import find_plan
 
             self._phase("Searching for a plan")
             outcome = find_plan(pair, explored, abstract, self._tick, self._phase)

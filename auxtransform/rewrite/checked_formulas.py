@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.layer import Workshop

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from copy import copy
 from itertools import groupby
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.plan.rules import Key
 from auxtransform.plan.selectors import Match, Matcher, Selector
 from auxtransform.rewrite import spec as specs

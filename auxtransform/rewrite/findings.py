@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from auxtransform.diagnostics import Diagnostic, Place
+from auxtransform.errors.diagnostics import Diagnostic, Place
 from auxtransform.semantics.symbols import Definition
 from auxtransform.syntax.tree import Node, Symbol
 

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from auxtransform.editions import Edition
 from auxtransform.plan.contents import On, VariablePlan
+from auxtransform.plan.editions import Edition
 from auxtransform.plan.selectors import Match, Matcher
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Condition, Conditions

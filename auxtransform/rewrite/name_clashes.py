@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.model.resolved import FORMULA
 from auxtransform.model.subject import Subject
 from auxtransform.rewrite.pipeline import Transformed

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from textwrap import dedent
 
-from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.plan.typed_keys import as_identifier
 from auxtransform.semantics.extension import Declare, Define, Extension, Instantiate
 from auxtransform.semantics.levels import Level, level

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.model.constants import AbstractInstance
 from auxtransform.plan.contents import RefinementPlan
 from auxtransform.plan.rules import Key

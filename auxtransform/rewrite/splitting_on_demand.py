@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.plan.contents import Plan, VariablePlan
 from auxtransform.plan.selectors import Match, Matcher, Selector
 from auxtransform.rewrite.findings import Findings

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from auxtransform.diagnostics import Diagnostic, did_you_mean
+from auxtransform.errors.diagnostics import Diagnostic, did_you_mean
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import facts
 from auxtransform.syntax.tree import Node, Symbol

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import lru_cache
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.rewrite.layer import Layer, Target
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level

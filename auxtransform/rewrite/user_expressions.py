@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.plan.rules import Key
 from auxtransform.plan.selectors import Match
 from auxtransform.rewrite.findings import Findings

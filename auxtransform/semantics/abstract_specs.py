@@ -3,7 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.semantics import formula, terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import Entry

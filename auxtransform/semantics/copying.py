@@ -3,7 +3,7 @@
 from collections.abc import Collection, Container
 from operator import is_
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.symbols import Bound, Definition, Variable

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.semantics import namesakes, terms
 from auxtransform.semantics.resolve import Entry, Macro, NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scopes

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import arms_of

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics.symbols import Bound, Definition, Global, Variable
 from auxtransform.syntax import operators
 from auxtransform.syntax.tree import Node, Symbol

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic, InputError, did_you_mean
+from auxtransform.errors.diagnostics import Diagnostic, InputError, did_you_mean
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Branch, Stop, Subaction, tests_of

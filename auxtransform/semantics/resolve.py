@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.semantics import terms
 from auxtransform.semantics.standard import module_defining
 from auxtransform.semantics.symbols import Bound, Definition

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics import levels
 from auxtransform.semantics.resolve import Entry, Macro, NamedInstance, Resolver
 from auxtransform.semantics.standard import STANDARD_MODULES

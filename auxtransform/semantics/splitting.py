@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from auxtransform.diagnostics import Diagnostic
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction

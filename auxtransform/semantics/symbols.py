@@ -5,7 +5,7 @@ from functools import cached_property
 from itertools import count
 from typing import NamedTuple, Protocol
 
-from auxtransform.diagnostics import Place
+from auxtransform.errors.diagnostics import Place
 from auxtransform.syntax import build
 from auxtransform.syntax.config import Assignment
 from auxtransform.syntax.modules import DefinitionText

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics.symbols import Bound, Definition, Global, Replacements
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node, Symbol

@@ -1,7 +1,7 @@
 """Single steps from an action down to its parts. Each keeps the action's meaning exactly."""
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction, arms_of

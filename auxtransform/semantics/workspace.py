@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.semantics.standard import REAL_TIME, STANDARD_MODULES
 from auxtransform.syntax import lexical, source
 from auxtransform.syntax.modules import InstanceText, ModuleText, Name, parse_module

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError, did_you_mean
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.syntax import lexical
 from auxtransform.syntax.modules import Name
 from auxtransform.syntax.source import Source, Span

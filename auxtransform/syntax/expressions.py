@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.syntax import build, lexical, operators
 from auxtransform.syntax.grammar import Parsed, RawNode
 from auxtransform.syntax.source import Source, Span

@@ -9,7 +9,7 @@ from itertools import accumulate
 import tree_sitter
 import tree_sitter_tlaplus
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.syntax import lexical
 from auxtransform.syntax.source import Source, Span
 

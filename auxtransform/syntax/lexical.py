@@ -6,8 +6,8 @@ blanked and nesting is measured first. Blanking keeps every offset.
 
 import re
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.syntax import operators
 from auxtransform.syntax.source import Source
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.syntax import build
 from auxtransform.syntax.expressions import Converter
 from auxtransform.syntax.grammar import Parsed, RawNode

@@ -4,8 +4,8 @@ import codecs
 import os
 from pathlib import Path
 
-from auxtransform import limits
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import InputError, Place
 
 TAB_STOP = 8
 

@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterator
 from typing import Literal
 
-from auxtransform.diagnostics import Place
+from auxtransform.errors.diagnostics import Place
 from auxtransform.syntax.source import Span
 
 Kind = Literal[

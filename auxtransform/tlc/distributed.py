@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 from typing import NamedTuple
 
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.tlc import process
 from auxtransform.tlc.discovery import Tools
 from auxtransform.tlc.output import Output, Verdict

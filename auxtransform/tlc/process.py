@@ -10,8 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import BinaryIO, NamedTuple
 
-from auxtransform import java_environment
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors.diagnostics import NoVerdictError
+from auxtransform.tlc import java_environment
 from auxtransform.tlc.discovery import Tools
 
 

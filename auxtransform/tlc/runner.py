@@ -7,7 +7,7 @@ from tempfile import mkdtemp
 from threading import Event
 from typing import NamedTuple
 
-from auxtransform.diagnostics import NoVerdictError
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.syntax.config import Config
 from auxtransform.tlc import process
 from auxtransform.tlc.discovery import Tools

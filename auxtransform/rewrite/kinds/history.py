@@ -1,6 +1,6 @@
 """History variables: Lamport and Merz, section 3."""
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.rewrite.layer import Layer, Target
 from auxtransform.rewrite.spec import Spec
 from auxtransform.semantics import terms

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from auxtransform.diagnostics import Diagnostic, InputError
+from auxtransform.errors.diagnostics import Diagnostic, InputError
 from auxtransform.rewrite.layer import Layer, Target, as_test
 from auxtransform.rewrite.prediction_reads import entries_read
 from auxtransform.rewrite.spec import Spec

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.plan.contents import RefinementPlan
 from auxtransform.rewrite import hidden_variables, refinement
 from auxtransform.rewrite import spec as specs

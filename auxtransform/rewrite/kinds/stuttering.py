@@ -1,6 +1,6 @@
 """Stuttering variables: Lamport and Merz, section 5."""
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.layer import Layer, Target, as_test
 from auxtransform.rewrite.spec import Spec

@@ -6,29 +6,29 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from auxtransform import limits
 from auxtransform.checking import session
 from auxtransform.checking.results import Options, Result
-from auxtransform.diagnostics import Diagnostic, InputError, NoVerdictError
 from auxtransform.emit import files
+from auxtransform.errors import limits
+from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.state_sets import TooLargeError
 from auxtransform.probes.exploring import Explored
 from auxtransform.probes.replay import evaluate
 from auxtransform.refining.exploration import AbstractGraph
-from auxtransform.refining.finding import observations, predictions
-from auxtransform.refining.finding.observations import Observed
-from auxtransform.refining.finding.predictions import Prediction
-from auxtransform.refining.finding.simulation import Simulation
-from auxtransform.refining.finding.strategies import Strategist
-from auxtransform.refining.finding.wording import Draft, Wording
 from auxtransform.refining.pair import Pair
 from auxtransform.semantics.extension import Extension
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax.config import atoms
 from auxtransform.syntax.printer import unused_name
 from auxtransform.syntax.source import shown
+from auxtransform.synthesis import observations, predictions
+from auxtransform.synthesis.observations import Observed
+from auxtransform.synthesis.predictions import Prediction
+from auxtransform.synthesis.simulation import Simulation
+from auxtransform.synthesis.strategies import Strategist
+from auxtransform.synthesis.wording import Draft, Wording
 from auxtransform.tlc.values import Value
 
 _LONGEST_MOVES = (2, 3, 5)

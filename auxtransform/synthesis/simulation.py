@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.graph import Graph
-from auxtransform.refining.finding.observations import AbstractObserved, Observed
+from auxtransform.synthesis.observations import AbstractObserved, Observed
 from auxtransform.tlc.dumps import Looks
 from auxtransform.tlc.values import Value
 

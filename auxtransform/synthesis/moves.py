@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import NamedTuple
 
-from auxtransform.refining.finding import terms
-from auxtransform.refining.finding.observations import Edge
-from auxtransform.refining.finding.simulation import Simulation
-from auxtransform.refining.finding.terms import Moment, Term, Vocabulary
+from auxtransform.synthesis import terms
+from auxtransform.synthesis.observations import Edge
+from auxtransform.synthesis.simulation import Simulation
+from auxtransform.synthesis.terms import Moment, Term, Vocabulary
 from auxtransform.tlc.values import Function, Value
 
 _MOST_SAMPLES, _MOST_MOVES = 120, 24

@@ -8,12 +8,6 @@ from auxtransform.emit.provenance import relative_path
 from auxtransform.plan import writing
 from auxtransform.plan.selectors import as_key
 from auxtransform.plan.writing import Setting, assignment, comment, string
-from auxtransform.refining.finding.conditions import Condition
-from auxtransform.refining.finding.moves import Call, Choice, Move
-from auxtransform.refining.finding.observations import AbstractObserved, Observed
-from auxtransform.refining.finding.predictions import Prediction
-from auxtransform.refining.finding.rules import enclosed
-from auxtransform.refining.finding.strategies import Strategy
 from auxtransform.refining.pair import Pair
 from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Extension
@@ -21,6 +15,12 @@ from auxtransform.semantics.subactions import Branch, Frame
 from auxtransform.syntax import build, lexical
 from auxtransform.syntax.printer import Printer, printed
 from auxtransform.syntax.tree import Node, Symbol
+from auxtransform.synthesis.conditions import Condition
+from auxtransform.synthesis.moves import Call, Choice, Move
+from auxtransform.synthesis.observations import AbstractObserved, Observed
+from auxtransform.synthesis.predictions import Prediction
+from auxtransform.synthesis.rules import enclosed
+from auxtransform.synthesis.strategies import Strategy
 
 
 class Draft(NamedTuple):

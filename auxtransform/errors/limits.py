@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from auxtransform.diagnostics import InputError
+from auxtransform.errors.diagnostics import InputError
 
 FILE_BYTES = 2_000_000
 LINE_LENGTH = 100_000  # the grammar's time grows with the square of this

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from auxtransform.diagnostics import InputError, Place
+from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.probes.exploring import Explored
 from auxtransform.probes.probe import State
 from auxtransform.probes.replay import parsed, transitions

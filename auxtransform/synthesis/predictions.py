@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-from auxtransform.refining.finding import terms
-from auxtransform.refining.finding.moves import spread
-from auxtransform.refining.finding.observations import Edge, Observed
-from auxtransform.refining.finding.terms import Moment, Term, Vocabulary
+from auxtransform.synthesis import terms
+from auxtransform.synthesis.moves import spread
+from auxtransform.synthesis.observations import Edge, Observed
+from auxtransform.synthesis.terms import Moment, Term, Vocabulary
 from auxtransform.tlc.values import Function, Value, in_order, render
 
 _MOST_STATES, _MOST_COST, _MOST_SAMPLES = 120_000, 5, 100

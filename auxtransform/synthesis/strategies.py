@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auxtransform.refining.finding import conditions, rules
-from auxtransform.refining.finding.conditions import Condition
-from auxtransform.refining.finding.game import Game, Mask
-from auxtransform.refining.finding.moves import Choice, Move, Mover
-from auxtransform.refining.finding.rules import Rule
-from auxtransform.refining.finding.simulation import Simulation
-from auxtransform.refining.finding.terms import Moment, Term, Vocabulary
+from auxtransform.synthesis import conditions, rules
+from auxtransform.synthesis.conditions import Condition
+from auxtransform.synthesis.game import Game, Mask
+from auxtransform.synthesis.moves import Choice, Move, Mover
+from auxtransform.synthesis.rules import Rule
+from auxtransform.synthesis.simulation import Simulation
+from auxtransform.synthesis.terms import Moment, Term, Vocabulary
 from auxtransform.tlc.values import Value
 
 _MOST_TRIALS, _TRIALS_TO_IMPROVE = 1_500, 150

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auxtransform.graphs.state_sets import TooLargeError
-from auxtransform.refining.finding.moves import Move, Mover, Prepared
-from auxtransform.refining.finding.observations import Observed
+from auxtransform.synthesis.moves import Move, Mover, Prepared
+from auxtransform.synthesis.observations import Observed
 
 Mask = NDArray[np.bool_]
 _MOST_ANSWERS = 5_000_000

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, permutations
 from typing import NamedTuple
 
-from auxtransform.refining.finding import terms
-from auxtransform.refining.finding.conditions import Condition
-from auxtransform.refining.finding.moves import Move
+from auxtransform.synthesis import terms
+from auxtransform.synthesis.conditions import Condition
+from auxtransform.synthesis.moves import Move
 
 _MOST_COMBINED, _MOST_BRANCHES, _MOST_RIVALS = 60, 4, 8
 

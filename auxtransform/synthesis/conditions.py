@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from auxtransform.refining.finding import terms
-from auxtransform.refining.finding.observations import Action
-from auxtransform.refining.finding.terms import Moment, Term, Vocabulary
+from auxtransform.synthesis import terms
+from auxtransform.synthesis.observations import Action
+from auxtransform.synthesis.terms import Moment, Term, Vocabulary
 from auxtransform.tlc.values import Value, is_model_value
 
 _MOST_TERMS, _MOST_LITERALS, _MOST_COMPARED = 60, 12, 24

@@ -1,0 +1,1 @@
+"""What the tool says about bad input, and the limits past which input is bad."""
