@@ -17,13 +17,13 @@ SEEDS = int(os.environ.get("SEEDS", "24")) * 50
 
 
 class Plain(NamedTuple):
-    looks: list
+    observations: list
     initial: list
     steps: set
 
     def graph(self):
         steps = sorted(self.steps)
-        return Graph(self.looks, self.initial, [s for s, _ in steps], [t for _, t in steps])
+        return Graph(self.observations, self.initial, [s for s, _ in steps], [t for _, t in steps])
 
 
 def subsets(items):
@@ -31,12 +31,12 @@ def subsets(items):
     return map(set, chain.from_iterable(combinations(items, n) for n in range(len(items) + 1)))
 
 
-def random_graph(chance, size, looks):
+def random_graph(chance, size, observations):
     """Each state is reachable through those before it."""
     steps = {(chance.randrange(target), target) for target in range(1, size)}
     steps |= {tuple(chance.sample(range(size), 2)) for _ in range(chance.randrange(size))}
     initial = [0, 1] if chance.random() < 0.2 else [0]
-    return Plain([0, *(chance.randrange(looks) for _ in range(size - 1))], initial, steps)
+    return Plain([0, *(chance.randrange(observations) for _ in range(size - 1))], initial, steps)
 
 
 def random_pair(seed):
@@ -44,30 +44,34 @@ def random_pair(seed):
     chance = random.Random(seed)
     concrete = random_graph(chance, chance.randint(2, 5), chance.randint(2, 4))
     if chance.random() < 0.4:
-        return concrete, random_graph(chance, chance.randint(2, 5), max(concrete.looks) + 1)
-    looks, initial, steps = list(concrete.looks), list(concrete.initial), set(concrete.steps)
-    for state in chance.choices(range(len(looks)), k=2):
-        twin = len(looks)
-        looks.append(looks[state])
+        return concrete, random_graph(chance, chance.randint(2, 5), max(concrete.observations) + 1)
+    observations, initial, steps = (
+        list(concrete.observations),
+        list(concrete.initial),
+        set(concrete.steps),
+    )
+    for state in chance.choices(range(len(observations)), k=2):
+        twin = len(observations)
+        observations.append(observations[state])
         initial += [twin] * (state in initial and chance.random() < 0.7)
         for step in [step for step in sorted(steps) if state in step]:
             steps -= {step} if chance.random() < 0.4 else set()
             if step not in steps or chance.random() < 0.6:
                 steps.add(tuple(twin if end == state else end for end in step))
         steps |= {(state, twin)} if chance.random() < 0.3 else set()
-    return concrete, Plain(looks, initial, steps)
+    return concrete, Plain(observations, initial, steps)
 
 
 def matching(abstract, stutters):
     """The initial states, and the pairs of states between which one step can be matched."""
-    states = range(len(abstract.looks))
+    states = range(len(abstract.observations))
     hidden = {(a, a) for a in states}
     for _ in states if stutters else ():
         hidden |= {
             (a, c)
             for a, b in hidden
             for x, c in abstract.steps
-            if x == b and abstract.looks[b] == abstract.looks[c]
+            if x == b and abstract.observations[b] == abstract.observations[c]
         }
     middle = abstract.steps | {(a, a) for a in states}
     pairs = {(a, d) for a, b in hidden for c, d in hidden if (b, c) in middle}
@@ -78,7 +82,9 @@ def shortest_unexplained(concrete, abstract, stutters):
     initial, pairs = matching(abstract, stutters)
 
     def alike(state, options):
-        return state, frozenset(a for a in options if abstract.looks[a] == concrete.looks[state])
+        return state, frozenset(
+            a for a in options if abstract.observations[a] == concrete.observations[state]
+        )
 
     level, seen = {alike(state, initial) for state in concrete.initial}, set()
     for length in range(1, 1000):
@@ -100,7 +106,10 @@ def suffices(concrete, abstract, kinds):
     if {"history", "prophecy"} <= kinds:
         return not shortest_unexplained(concrete, abstract, "stuttering" in kinds)
     initial, pairs = matching(abstract, "stuttering" in kinds)
-    alike = [[a for a, look in enumerate(abstract.looks) if look == own] for own in concrete.looks]
+    alike = [
+        [a for a, observation in enumerate(abstract.observations) if observation == own]
+        for own in concrete.observations
+    ]
     choices = [
         [s for s in subsets(own) if s and (len(s) == 1 or kinds - {"stuttering"})] for own in alike
     ]
@@ -119,7 +128,14 @@ def suffices(concrete, abstract, kinds):
 
 
 def is_small(concrete, abstract):
-    return sum(look == other for look in concrete.looks for other in abstract.looks) <= 13
+    return (
+        sum(
+            observation == other
+            for observation in concrete.observations
+            for other in abstract.observations
+        )
+        <= 13
+    )
 
 
 def is_behaviour(graph, states):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from auxtransform.tlc.dumps import Dump, Looks
+from auxtransform.tlc.dumps import Dump, Observations
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import UnreadableError, parse
 
@@ -65,23 +65,23 @@ def test_only_whole_output_and_exit_0_make_a_pass():
 
 
 def test_a_graph():
-    dump = Dump(SAMPLES / "graph.dot", ["n"], Looks())
+    dump = Dump(SAMPLES / "graph.dot", ["n"], Observations())
     graph, labels = dump.graph(), dump.labels()
-    assert (graph.size, len(set(graph.looks))) == (10, 4)
+    assert (graph.size, len(set(graph.observations))) == (10, 4)
     assert dump.states(graph.initial) == [{"n": "0", "log": '[last |-> "none", seen |-> {}]'}]
     assert [labels[0, target] for target in graph.successors(0)] == [["Add(1)"], ["Add(2)"]]
 
 
 def test_a_graph_is_read_while_it_grows_and_only_whole():
     data, path = (SAMPLES / "graph.dot").read_bytes(), Path("growing.dot")
-    dump = Dump(path, ["n", "log"], Looks())
+    dump = Dump(path, ["n", "log"], Observations())
     for end in range(0, len(data) - 3, 37):
         path.write_bytes(data[:end])
         dump.read_on()
     with pytest.raises(ValueError, match="incomplete"):
         dump.graph()
     path.write_bytes(data)
-    whole = Dump(path, ["n", "log"], Looks()).graph()
+    whole = Dump(path, ["n", "log"], Observations()).graph()
     grown = dump.graph()
     assert [list(grown.successors(n)) for n in range(10)] == [
         list(whole.successors(n)) for n in range(10)

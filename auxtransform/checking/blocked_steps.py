@@ -20,12 +20,12 @@ _STEP, _REACHED = range(2)
 
 def explained(target: Target, condition: str, result: Result) -> Result:
     """The condition is ~ENABLED of actions that end in: ~(\\E next values : ENABLED abstract)."""
-    definition = target.ground.names.get(condition)
+    definition = target.base.names.get(condition)
     if not isinstance(definition, Definition):
         return result
     last, kinds = result.trace[-1], target.manifest.variables
-    replay, marker = Replay(target.ground, [parsed(last.state)]), Marker()
-    changing = [v for v in target.ground.variables if kinds.get(v.name) != "hidden"]
+    replay, marker = Replay(target.base, [parsed(last.state)]), Marker()
+    changing = [v for v in target.base.variables if kinds.get(v.name) != "hidden"]
     names: list[str] = []
 
     def telling(node: Node) -> Node:

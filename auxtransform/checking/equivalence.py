@@ -13,7 +13,7 @@ from auxtransform.model.resolved import CONSTRAINTS, FORMULA, REDUCTIONS
 from auxtransform.probes import exploring
 from auxtransform.probes.probe import Probe, held_still
 from auxtransform.syntax import build
-from auxtransform.tlc.dumps import Looks
+from auxtransform.tlc.dumps import Observations
 from auxtransform.tlc.runner import Job
 
 _ADDED = "The result allows this behaviour, and the original does not."
@@ -22,16 +22,19 @@ _LOST = "The original allows this behaviour, and the result has lost it."
 
 def whole_spec(target: Target) -> Job:
     """The main model with nothing that would merge states or stop the search."""
-    return Probe(target.ground, "Result", (*FORMULA, *CONSTRAINTS)).job()
+    return Probe(target.base, "Result", (*FORMULA, *CONSTRAINTS)).job()
 
 
 def compare(target: Target, limit: int, progress: Callable[[int], None]) -> Result:
-    start, model, runner = time.monotonic(), target.models[target.main], target.bench.runner
+    start, model, runner = time.monotonic(), target.models[target.main], target.sandbox.runner
     _refuse_uneven_constraints(target)
     exploring.refuse_chance(model, model.formulas(*FORMULA, *CONSTRAINTS))
-    visible, looks = [v.name for v in model.variables if v.name not in target.added], Looks()
+    visible, observations = (
+        [v.name for v in model.variables if v.name not in target.added],
+        Observations(),
+    )
     augmented, original = (
-        exploring.explore(runner, job, visible, looks, limit, progress)
+        exploring.explore(runner, job, visible, observations, limit, progress)
         for job in (whole_spec(target), _original(target))
     )
 
@@ -73,8 +76,8 @@ def _refuse_uneven_constraints(target: Target) -> None:
 
 def _original(target: Target) -> Job:
     """The original spec in the same model, with the added variables held still."""
-    probe, (init, step) = Probe(target.ground, "Original", CONSTRAINTS), target.original()
-    added = [build.call(v) for v in target.ground.variables if v.name in target.added]
+    probe, (init, step) = Probe(target.base, "Original", CONSTRAINTS), target.original()
+    added = [build.call(v) for v in target.base.variables if v.name in target.added]
     return probe.job(
         INIT=build.bullets("and", [init, *held_still(added)]),
         NEXT=build.bullets("and", [step, *held_still(added, primed=True)]),

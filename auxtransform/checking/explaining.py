@@ -48,10 +48,10 @@ def _without_alias(
     target: Target, run: Run, result: Result, tlc_options: Sequence[str]
 ) -> tuple[Run, Result]:
     """An ALIAS leaves out the variables that are needed here."""
-    model, runner = target.models[target.main], target.bench.runner
+    model, runner = target.models[target.main], target.sandbox.runner
     if not model.formula("ALIAS") or not runner.tools.jar.knows("ALIAS"):
         return run, result
-    job = target.bench.job(target.main.name, model.derived(without=["ALIAS"]))
+    job = target.sandbox.job(target.main.name, model.derived(without=["ALIAS"]))
     again = runner.check(job, tlc_options, lambda _: None)
     if again.verdict != "violation":
         raise UnreadableError("TLC did not find it again without the model's ALIAS")
@@ -61,12 +61,12 @@ def _without_alias(
 def _against(claim: Claim, target: Target, run: Run, result: Result) -> Result:
     code = run.output.errors[0][0]
     condition = failed_condition(target, run.what)
-    trace, why = near_misses.find(target.ground, claim, result.trace, code in _REFINEMENT_FAILS)
+    trace, why = near_misses.find(target.base, claim, result.trace, code in _REFINEMENT_FAILS)
     result = result._replace(trace=trace, why=why)
     if condition:
         return blocked_steps.explained(target, condition, result)
     if code == output.BROKEN_LIVENESS:
-        return result._replace(why=fairness.failing(target.ground, claim, result))
+        return result._replace(why=fairness.failing(target.base, claim, result))
     return result
 
 

@@ -5,7 +5,7 @@ from auxtransform.checking.results import Miss, Result
 from auxtransform.emit.layout import Layout
 from auxtransform.model.reductions import liveness_among
 from auxtransform.probes.conjuncts import Conjunct
-from auxtransform.probes.probe import Ground
+from auxtransform.probes.probe import BaseModel
 from auxtransform.probes.replay import Replay, parsed, require_end
 from auxtransform.semantics import formula
 from auxtransform.semantics.abstract_specs import Claim
@@ -15,9 +15,9 @@ from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
 
-def failing(ground: Ground, claim: Claim, result: Result) -> list[Miss]:
+def failing(base: BaseModel, claim: Claim, result: Result) -> list[Miss]:
     """The conditions are named inside the abstract module: ENABLED means another thing outside."""
-    scopes, model = ground.model.scopes, ground.model
+    scopes, model = base.model.scopes, base.model
     abstract = scopes.workspace.modules.get(claim.instance.module)
     names = scopes.top.scope(abstract).exported if abstract else {}
     spec = names.get(claim.whole.key[1]) if claim.whole else None
@@ -27,21 +27,19 @@ def failing(ground: Ground, claim: Claim, result: Result) -> list[Miss]:
     conditions = [part for whole in liveness for part in formula.conjuncts_of(whole)]
     suspects = conditions
     if len(conditions) > 1 or len(liveness_among(model, model.formulas("PROPERTY"))) > 1:
-        inside = Extension(ground.bench.new_name("Fairness"), scopes, [abstract.name], names, {})
+        inside = Extension(base.sandbox.new_name("Fairness"), scopes, [abstract.name], names, {})
         named = {part: inside.named("AuxCondition", part).text for part in conditions}
-        ground.bench.write(inside.name, Layout(inside).text(""))
-        violated = (
-            p for p in conditions if _violates(ground, claim, result, inside.name, named[p])
-        )
+        base.sandbox.write(inside.name, Layout(inside).text(""))
+        violated = (p for p in conditions if _violates(base, claim, result, inside.name, named[p]))
         suspects = [*filter(None, [next(violated, None)])]
     return [miss(spec.name, [], Conjunct(part, part, True)) for part in suspects]
 
 
-def _violates(ground: Ground, claim: Claim, result: Result, module: str, condition: str) -> bool:
-    replay = Replay(ground, [parsed(step.state) for step in result.trace])
+def _violates(base: BaseModel, claim: Claim, result: Result, module: str, condition: str) -> bool:
+    replay = Replay(base, [parsed(step.state) for step in result.trace])
     instance = replay.instantiate(module, claim.instance.values())
     step = replay.module.named("AuxStep", replay.step(result.loop))
-    variables: list[Node] = [replay.position, *map(build.call, ground.variables)]
+    variables: list[Node] = [replay.position, *map(build.call, base.variables)]
     parts = {
         "I": replay.start(),
         "N": step,

@@ -7,7 +7,7 @@ from textwrap import shorten
 from auxtransform.checking.results import Miss, Step
 from auxtransform.errors.diagnostics import Place
 from auxtransform.probes.conjuncts import Conjunct, Marker
-from auxtransform.probes.probe import Ground, heard
+from auxtransform.probes.probe import BaseModel, heard
 from auxtransform.probes.replay import Replay, parsed, require_end
 from auxtransform.semantics import paths, terms
 from auxtransform.semantics.abstract_specs import Claim
@@ -106,10 +106,10 @@ class _Attempt:
 
 
 def find(
-    ground: Ground, claim: Claim, trace: Sequence[Step], is_violated: bool
+    base: BaseModel, claim: Claim, trace: Sequence[Step], is_violated: bool
 ) -> tuple[list[Step], list[Miss]]:
     replay, variables = (
-        Replay(ground, [parsed(step.state) for step in trace]),
+        Replay(base, [parsed(step.state) for step in trace]),
         claim.instance.variables(),
     )
     attempts = _attempts(replay, claim, len(trace) == 1) if is_violated else []

@@ -10,7 +10,7 @@ from auxtransform.emit import manifest
 from auxtransform.emit.files import FileSet
 from auxtransform.probes import exploring
 from auxtransform.probes.exploring import Explored
-from auxtransform.tlc.dumps import Looks
+from auxtransform.tlc.dumps import Observations
 from auxtransform.tlc.output import RawStep
 
 _TOP = '[top |-> "top"]'
@@ -33,9 +33,11 @@ def _label(state: dict[str, str], names: list[str]) -> str:
 
 
 def explore(target: Target, limit: int, progress: Callable[[int], None]) -> Explored:
-    visible = [v.name for v in target.ground.variables if v.name not in target.added]
-    job, runner = whole_spec(target), target.bench.runner
-    return exploring.explore(runner, job, visible, Looks(), limit, progress, with_labels=True)
+    visible = [v.name for v in target.base.variables if v.name not in target.added]
+    job, runner = whole_spec(target), target.sandbox.runner
+    return exploring.explore(
+        runner, job, visible, Observations(), limit, progress, with_labels=True
+    )
 
 
 def file_set(path: Path, text: str, inputs: Iterable[Path]) -> FileSet:
@@ -49,8 +51,8 @@ def draw(explored: Explored, target: Target) -> str:
     visible = [name for name in states[0] if name not in target.added]
     added = [name for name in target.added if name in states[0]]
     groups: dict[int, list[int]] = {}
-    for number, look in enumerate(graph.looks):
-        groups.setdefault(look, []).append(number)
+    for number, observation in enumerate(graph.observations):
+        groups.setdefault(observation, []).append(number)
     lines, group_of = [_PREAMBLE], {}
     for index, members in enumerate(groups.values()):
         label = _label(states[members[0]], visible)

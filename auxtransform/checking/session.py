@@ -166,7 +166,7 @@ class _Session:
             *liveness_among(model, model.formulas("PROPERTY")),
             *model.formulas("POSTCONDITION"),
         ]
-        if beyond := [*(formula.text for formula in formulas), *target.bench.overridden()]:
+        if beyond := [*(formula.text for formula in formulas), *target.sandbox.overridden()]:
             message = (
                 f"distributed TLC cannot check liveness, postconditions or overrides ({beyond[0]})"
             )

@@ -6,7 +6,7 @@ from auxtransform.checking.results import Step
 from auxtransform.checking.target import Target
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic, Error
-from auxtransform.probes.probe import Ground
+from auxtransform.probes.probe import BaseModel
 from auxtransform.probes.replay import parsed, transitions
 from auxtransform.semantics.naming import Namer
 from auxtransform.semantics.splitting import Splitter
@@ -44,8 +44,8 @@ def _named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Ste
         for sub, label in zip(subactions, labels, strict=True)
     ]
     states = [parsed({name: step.state[name] for name in variables}) for step in trace]
-    ground = Ground.of(target.bench, model)
-    found = transitions(ground, [states[index - 1] for index in vague], model.variables, asked)
+    base = BaseModel.of(target.sandbox, model)
+    found = transitions(base, [states[index - 1] for index in vague], model.variables, asked)
     for step in reversed(found):  # of several that fit, the first is left standing
         if step.target == states[index := vague[step.source]]:
             call = f"({', '.join(map(render, step.details))})" * bool(step.details)

@@ -9,8 +9,8 @@ from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
 from auxtransform.model.locating import read_config
 from auxtransform.model.resolved import Model
-from auxtransform.probes.probe import Ground
-from auxtransform.probes.workbench import Workbench
+from auxtransform.probes.probe import BaseModel
+from auxtransform.probes.sandbox import Sandbox
 from auxtransform.semantics import formula
 from auxtransform.semantics.symbols import Definition
 from auxtransform.semantics.workspace import Workspace
@@ -55,9 +55,9 @@ class Target:
         for name, cut in recut.items():
             self.workspace.add(name, Source(text.name, cut))
         self.models = {entry: self._model(entry) for entry in record.models}
-        self.bench = Workbench(runner, self.workspace, scratch, self._users_folder())
+        self.sandbox = Sandbox(runner, self.workspace, scratch, self._users_folder())
         for name, cut in recut.items():
-            self.bench.write(name, cut)
+            self.sandbox.write(name, cut)
 
     def _model(self, entry: ModelEntry) -> Model:
         root = self.workspace.open(self.path.with_name(f"{entry.name}.tla"))
@@ -84,11 +84,11 @@ class Target:
         return head + keyword + rest.replace(self.module.name, entry.cut or "", 1)
 
     def job(self, entry: ModelEntry) -> Job:
-        return self.bench.job(entry.name, self.models[entry])
+        return self.sandbox.job(entry.name, self.models[entry])
 
     @cached_property
-    def ground(self) -> Ground:
-        return Ground.of(self.bench, self.models[self.main])
+    def base(self) -> BaseModel:
+        return BaseModel.of(self.sandbox, self.models[self.main])
 
     @cached_property
     def aliases(self) -> dict[str, str]:

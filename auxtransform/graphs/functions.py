@@ -64,7 +64,7 @@ class _Backtracking:
                 is_consistent = self._narrow(state, sets.number(rest))
 
     def _narrow(self, start: int, domain: int) -> bool:
-        domains, looks, meet = self._domains, self._graph.looks, self._sets.meet
+        domains, observations, meet = self._domains, self._graph.observations, self._sets.meet
         self._sets.tick()
         self._trail.append((start, domains[start]))
         domains[start], pending = domain, [start]
@@ -72,7 +72,7 @@ class _Backtracking:
             for steps, moves in self._directions:
                 following = moves[domains[state]]
                 for other in steps.successors(state):
-                    narrower = meet(domains[other], following.get(looks[other], EMPTY))
+                    narrower = meet(domains[other], following.get(observations[other], EMPTY))
                     if narrower == EMPTY:
                         return False
                     if narrower != domains[other]:

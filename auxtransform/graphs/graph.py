@@ -15,10 +15,14 @@ class Graph:
     """
 
     def __init__(
-        self, looks: ArrayLike, initial: Sequence[int], sources: ArrayLike, targets: ArrayLike
+        self,
+        observations: ArrayLike,
+        initial: Sequence[int],
+        sources: ArrayLike,
+        targets: ArrayLike,
     ) -> None:
-        self._looks = np.asarray(looks, np.int32)
-        self.size = len(self._looks)
+        self._observations = np.asarray(observations, np.int32)
+        self.size = len(self._observations)
         self.initial = list(initial)
         steps = np.asarray(sources, np.int64) << 32
         steps |= np.asarray(targets, np.int32)
@@ -28,7 +32,7 @@ class Graph:
         kept[1:] &= steps[1:] != steps[:-1]
         self._targets: NDArray[np.int32] = targets_[kept]
         self._degrees = np.bincount(sources_[kept], minlength=self.size)
-        self.looks: Sequence[int] = self._looks.data
+        self.observations: Sequence[int] = self._observations.data
         self._starts: Sequence[int] = np.concatenate([[0], np.cumsum(self._degrees)]).data
         self._flat: Sequence[int] = self._targets.data
 
@@ -45,8 +49,8 @@ class Graph:
         sources = np.repeat(np.arange(count, dtype=np.int32), self._degrees[:count])
         targets = self._targets[: len(sources)]
         initial, kept = [state for state in self.initial if state < count], targets < count
-        return Graph(self._looks[:count], initial, sources[kept], targets[kept])
+        return Graph(self._observations[:count], initial, sources[kept], targets[kept])
 
     @cached_property
     def reversed(self) -> "Graph":
-        return Graph(self._looks, self.initial, *self.steps()[::-1])
+        return Graph(self._observations, self.initial, *self.steps()[::-1])

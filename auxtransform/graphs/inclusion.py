@@ -19,7 +19,7 @@ class Search:
     def __init__(self, graph: Graph, moves: Moves, starts: Iterable[Point] | None = None) -> None:
         self._graph, self._moves = graph, moves
         if starts is None:
-            starts = [(s, moves.initial.get(graph.looks[s], EMPTY)) for s in graph.initial]
+            starts = [(s, moves.initial.get(graph.observations[s], EMPTY)) for s in graph.initial]
         self._starts = starts
         self._states, self.sets, self._parents = array("i"), array("i"), array("i")
 
@@ -29,7 +29,7 @@ class Search:
         """Yields each point after its index. With `prunes`, one that offers the abstract spec all
         that an earlier one did is passed over, since it cannot fail any sooner."""
         graph, moves, sets = self._graph, self._moves, self._moves.sets
-        looks, smallest, others = graph.looks, dict[int, int](), set[Point]()
+        observations, smallest, others = graph.observations, dict[int, int](), set[Point]()
 
         def add(state: int, options: int, parent: int) -> None:
             known = smallest.get(state)
@@ -55,7 +55,7 @@ class Search:
             if goes_on is None or goes_on(state, options):
                 following = moves[options]
                 for target in graph.successors(state):
-                    reached = following.get(looks[target], EMPTY)
+                    reached = following.get(observations[target], EMPTY)
                     if smallest.get(target) != reached:
                         add(target, reached, index)
 

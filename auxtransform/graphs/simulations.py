@@ -35,19 +35,24 @@ def horizons(graph: Graph, backwards: Moves) -> Iterator[list[int]]:
     while related != earlier:
         yield related
         earlier, related = related, list(related)
-        for state, look in enumerate(graph.looks):
+        for state, observation in enumerate(graph.observations):
             for target in graph.successors(state):
-                related[state] = meet(related[state], backwards[earlier[target]].get(look, EMPTY))
+                related[state] = meet(
+                    related[state], backwards[earlier[target]].get(observation, EMPTY)
+                )
 
 
 def _alike(graph: Graph, moves: Moves) -> list[int]:
     sets = moves.sets
-    alike = {look: sets.number(s) for look, s in sets.by_look(range(sets.graph.size)).items()}
-    return [alike.get(look, EMPTY) for look in graph.looks]
+    alike = {
+        observation: sets.number(s)
+        for observation, s in sets.by_observation(range(sets.graph.size)).items()
+    }
+    return [alike.get(observation, EMPTY) for observation in graph.observations]
 
 
 def covers_the_start(graph: Graph, moves: Moves, related: list[int]) -> bool:
-    starts = ((related[s], moves.initial.get(graph.looks[s], EMPTY)) for s in graph.initial)
+    starts = ((related[s], moves.initial.get(graph.observations[s], EMPTY)) for s in graph.initial)
     return all(moves.sets.meet(*pair) != EMPTY for pair in starts)
 
 
@@ -56,7 +61,7 @@ def _from_the_start(
 ) -> list[int] | None:
     related, pending = [_UNKNOWN] * graph.size, bytearray(graph.size)
     for state in graph.initial:
-        related[state], pending[state] = moves.initial.get(graph.looks[state], EMPTY), 1
+        related[state], pending[state] = moves.initial.get(graph.observations[state], EMPTY), 1
     return related if spread(graph, moves, related, pending, combine, stops=stops) else None
 
 
@@ -75,7 +80,7 @@ def spread(
     With `stops`, it gives up at an empty set. TLC numbers states in the order in which it reaches
     them, so a few sweeps in that order, or against it, are enough.
     """
-    looks, successors, tick = graph.looks, graph.successors, moves.sets.tick
+    observations, successors, tick = graph.observations, graph.successors, moves.sets.tick
     state, visits = 0, 0
     while True:
         state = pending.rfind(1, 0, state) if descends else pending.find(1, state)
@@ -89,7 +94,7 @@ def spread(
             return False
         following = moves[related[state]]
         for target in successors(state):
-            offered, known = following.get(looks[target], EMPTY), related[target]
+            offered, known = following.get(observations[target], EMPTY), related[target]
             if offered != known:
                 combined = offered if known == _UNKNOWN else combine(known, offered)
                 if combined != known:

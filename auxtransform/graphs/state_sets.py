@@ -47,12 +47,12 @@ class StateSets:
         if words > 200:
             self.tick()
 
-    def by_look(self, states: Iterable[int]) -> dict[int, set[int]]:
+    def by_observation(self, states: Iterable[int]) -> dict[int, set[int]]:
         groups: dict[int, set[int]] = {}
-        looks = self.graph.looks
+        observations = self.graph.observations
         for state in states:
-            if (group := groups.get(looks[state])) is None:
-                groups[looks[state]] = {state}
+            if (group := groups.get(observations[state])) is None:
+                groups[observations[state]] = {state}
             else:
                 group.add(state)
         return groups
@@ -79,8 +79,10 @@ class Moves(dict[int, dict[int, int]]):
     def __init__(self, sets: StateSets, *, stutters: bool, backwards: bool = False) -> None:
         self.sets, self.stutters = sets, stutters
         self._graph = sets.graph.reversed if backwards else sets.graph
-        groups = sets.by_look(sets.graph.initial).items()
-        self.initial = {look: sets.number(self._closed(states)) for look, states in groups}
+        groups = sets.by_observation(sets.graph.initial).items()
+        self.initial = {
+            observation: sets.number(self._closed(states)) for observation, states in groups
+        }
 
     def __missing__(self, number: int) -> dict[int, int]:
         if len(self) > _MOST_REMEMBERED:
@@ -89,16 +91,18 @@ class Moves(dict[int, dict[int, int]]):
         reached = self._closed(set(sets.members(number)))
         for state in list(reached):
             reached.update(successors(state))
-        groups = sets.by_look(reached).items()
-        moves = self[number] = {look: sets.number(self._closed(group)) for look, group in groups}
+        groups = sets.by_observation(reached).items()
+        moves = self[number] = {
+            observation: sets.number(self._closed(group)) for observation, group in groups
+        }
         return moves
 
     def _closed(self, states: set[int]) -> set[int]:
-        looks, pending = self._graph.looks, list(states) if self.stutters else []
+        observations, pending = self._graph.observations, list(states) if self.stutters else []
         for state in pending:
-            look = looks[state]
+            observation = observations[state]
             for target in self._graph.successors(state):
-                if looks[target] == look and target not in states:
+                if observations[target] == observation and target not in states:
                     states.add(target)
                     pending.append(target)
         return states

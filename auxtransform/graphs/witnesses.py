@@ -83,7 +83,9 @@ def _choice(
     points = search.points(prunes=True, goes_on=is_doomed)
     for index, state, options in islice(points, _MOST_POINTS):
         ready = {
-            target: sets.meet(options, backwards[future[target]].get(graph.looks[state], EMPTY))
+            target: sets.meet(
+                options, backwards[future[target]].get(graph.observations[state], EMPTY)
+            )
             for target in (graph.successors(state) if is_doomed(state, options) else ())
         }
         branches = [(target, able) for target, able in ready.items() if able != EMPTY]
@@ -101,14 +103,16 @@ def _choice(
 def _until_it_shows(comparison: Comparison, state: int, wrong: int) -> list[int]:
     """From the state on, until the abstract states that were chosen wrongly cannot follow."""
     graph, moves = comparison.concrete, comparison.forwards(True)
-    search = Search(graph, moves, [(state, moves[wrong].get(graph.looks[state], EMPTY))])
+    search = Search(graph, moves, [(state, moves[wrong].get(graph.observations[state], EMPTY))])
     points = islice(search.points(prunes=True), _MOST_POINTS // 10)
     return next((_states(search.way_to(i)) for i, _, left in points if left == EMPTY), [state])
 
 
 def _several_steps(comparison: Comparison) -> Witness | None:
     behaviour = _states(comparison.search(False).unexplained())
-    way = _with_fewest_extra_steps(comparison, [comparison.concrete.looks[s] for s in behaviour])
+    way = _with_fewest_extra_steps(
+        comparison, [comparison.concrete.observations[s] for s in behaviour]
+    )
     extra = [way[i][0] for i in range(1, len(way)) if way[i][0] == way[i - 1][0]]
     if not extra:
         return None
@@ -120,12 +124,16 @@ def _several_steps(comparison: Comparison) -> Witness | None:
     return Witness([behaviour], [min(at + 1, len(behaviour) - 1)], [list(dict.fromkeys(states))])
 
 
-def _with_fewest_extra_steps(comparison: Comparison, looks: list[int]) -> list[tuple[int, int]]:
+def _with_fewest_extra_steps(
+    comparison: Comparison, observations: list[int]
+) -> list[tuple[int, int]]:
     """An abstract behaviour that shows the looks, each state with its position among them."""
     graph = comparison.abstract
     parents: dict[tuple[int, int], tuple[int, int] | None] = {}
     queue: deque[tuple[tuple[int, int], tuple[int, int] | None]] = deque(
-        ((0, state), None) for state in graph.initial if looks and graph.looks[state] == looks[0]
+        ((0, state), None)
+        for state in graph.initial
+        if observations and graph.observations[state] == observations[0]
     )
     while queue:
         point, parent = queue.popleft()
@@ -133,14 +141,14 @@ def _with_fewest_extra_steps(comparison: Comparison, looks: list[int]) -> list[t
             continue
         parents[point] = parent
         position, state = point
-        if position == len(looks) - 1:
+        if position == len(observations) - 1:
             way = [point]
             while (earlier := parents[way[-1]]) is not None:
                 way.append(earlier)
             return way[::-1]
         for target in (*graph.successors(state), state):
-            if graph.looks[target] == looks[position + 1]:
+            if graph.observations[target] == observations[position + 1]:
                 queue.appendleft(((position + 1, target), point))
-            if graph.looks[target] == looks[position] and target != state:
+            if graph.observations[target] == observations[position] and target != state:
                 queue.append(((position, target), point))
     return []

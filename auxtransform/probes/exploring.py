@@ -9,7 +9,7 @@ from auxtransform.graphs.graph import Graph
 from auxtransform.model.resolved import Model
 from auxtransform.semantics.symbols import Standard
 from auxtransform.syntax.tree import Node
-from auxtransform.tlc.dumps import Dump, Looks
+from auxtransform.tlc.dumps import Dump, Observations
 from auxtransform.tlc.output import Output, Verdict
 from auxtransform.tlc.runner import Job, Runner
 
@@ -31,14 +31,14 @@ def explore(
     runner: Runner,
     job: Job,
     shown: Sequence[str],
-    looks: Looks,
+    observations: Observations,
     limit: int,
     progress: Callable[[int], None],
     *,
     options: Sequence[str] = (),
     with_labels: bool = False,
 ) -> Explored:
-    dump = Dump(job.module.with_suffix(".dot"), shown, looks)
+    dump = Dump(job.module.with_suffix(".dot"), shown, observations)
     dump.path.unlink(missing_ok=True)
     too_many = f"the graph has more than the limit of {limit:,} states"
 

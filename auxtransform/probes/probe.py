@@ -9,7 +9,7 @@ from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.model import word_order
 from auxtransform.model.resolved import Model
 from auxtransform.model.word_order import Reading
-from auxtransform.probes.workbench import Workbench
+from auxtransform.probes.sandbox import Sandbox
 from auxtransform.semantics import namesakes
 from auxtransform.semantics.extension import Declare, Extension, Instantiate, Need, macro
 from auxtransform.semantics.resolve import Entry
@@ -29,19 +29,19 @@ _FEW_ROWS = 2_000
 State = Mapping[str, Value]
 
 
-class Ground:
+class BaseModel:
     """A model for probes to build on. All of them read its words in one order, as it does."""
 
     def __init__(
         self,
-        bench: Workbench,
+        sandbox: Sandbox,
         model: Model,
         module: str,
         names: Mapping[str, Entry],
         words: list[str],
     ) -> None:
-        self.bench, self.model, self.module, self.names, self.words = (
-            bench,
+        self.sandbox, self.model, self.module, self.names, self.words = (
+            sandbox,
             model,
             module,
             names,
@@ -50,25 +50,23 @@ class Ground:
         self.variables = [entry for entry in names.values() if isinstance(entry, Variable)]
 
     @staticmethod
-    def of(bench: Workbench, model: Model, *others: str) -> "Ground":
+    def of(sandbox: Sandbox, model: Model, *others: str) -> "BaseModel":
         """`others` are modules that a probe will instantiate."""
-        reading, words = Reading(bench.workspace), dict[str, None]()
+        reading, words = Reading(sandbox.workspace), dict[str, None]()
         significant = {w for root in (model.root.name, *others) for w in reading.significant(root)}
         for root in (model.root.name, *others):
             words |= {w: None for w in reading.order(root, model.assignments) if w in significant}
-        return Ground(bench, model, model.root.name, model.scope.exported, list(words))
+        return BaseModel(sandbox, model, model.root.name, model.scope.exported, list(words))
 
 
 class Probe:
-    """Its model has the ground's constants, and of the rest only what `keeps` names."""
+    """Its model has the constants of the base, and of the rest only what `keeps` names."""
 
-    def __init__(self, ground: Ground, purpose: str, keeps: Sequence[str] = ()) -> None:
-        self.ground, self._bench, scopes = ground, ground.bench, ground.model.scopes
-        name = self._bench.new_name(purpose)
-        self.module = Extension(name, scopes, [ground.module], ground.names, {})
-        self.model = ground.model.derived(
-            self.module.names, set(ground.model.keywords) - set(keeps)
-        )
+    def __init__(self, base: BaseModel, purpose: str, keeps: Sequence[str] = ()) -> None:
+        self.base, self._sandbox, scopes = base, base.sandbox, base.model.scopes
+        name = self._sandbox.new_name(purpose)
+        self.module = Extension(name, scopes, [base.module], base.names, {})
+        self.model = base.model.derived(self.module.names, set(base.model.keywords) - set(keeps))
         self.model.ignore_deadlock()
         self._rows_given = 0
         self._standard = {**scopes.standard("Naturals").exported, **scopes.standard("TLC").exported}
@@ -105,7 +103,7 @@ class Probe:
         texts = [
             values.render(v, lambda a: atoms.setdefault(a, f"atom{len(atoms)}")) for v in positions
         ]
-        name = self._bench.new_name("Values")
+        name = self._sandbox.new_name("Values")
         head = [f"---- MODULE {name} ----", "EXTENDS Integers, TLC"]
         head += [f"CONSTANTS {', '.join(atoms.values())}"] if atoms else []
         body = [
@@ -116,7 +114,7 @@ class Probe:
             ",\n".join(texts),
             ">>",
         ]
-        self._bench.write(name, "\n".join([*head, *body, "====\n"]))
+        self._sandbox.write(name, "\n".join([*head, *body, "====\n"]))
         instance = self.instantiate(name, {n: self._model_value(a) for a, n in atoms.items()})
         define = self.module.named  # TLC evaluates a definition of the root module only once
         return (
@@ -125,7 +123,7 @@ class Probe:
         )
 
     def instantiate(self, module: str, substitutions: dict[str, Node]) -> str:
-        """Names an instance of a module that is only on the workbench."""
+        """Names an instance of a module that is only in the sandbox."""
         name = self.module.fresh(module)
         item = Instantiate(name, (), module, substitutions, (name,))
         self.module.items.append(item)
@@ -146,26 +144,26 @@ class Probe:
     def keep(self, *formulas: Node) -> None:
         self.module.items.append(Need(formulas))
 
-    def as_ground(self) -> Ground:
+    def as_base(self) -> BaseModel:
         """Writes the module, for other probes to extend."""
-        self._bench.write(self.module.name, Layout(self.module).text(""))
-        names, ground = self.module.exported, self.ground
-        return Ground(self._bench, self.model, self.module.name, names, ground.words)
+        self._sandbox.write(self.module.name, Layout(self.module).text(""))
+        names, base = self.module.exported, self.base
+        return BaseModel(self._sandbox, self.model, self.module.name, names, base.words)
 
     def job(self, **formulas: Node) -> Job:
         """The formulas go by the keywords of a cfg."""
         for keyword, formula in formulas.items():
             self.model.add(keyword, self.module.named(f"Aux{keyword.title()}", formula))
         self._refuse_namesakes()
-        if words := self.ground.words:
+        if words := self.base.words:
             self.model.assign(word_order.listing(self._constant("AuxWords").name, words))
-        self.as_ground()
-        return self._bench.job(self.module.name, self.model)
+        self.as_base()
+        return self._sandbox.job(self.module.name, self.model)
 
     def _refuse_namesakes(self) -> None:
         variables = [n for n, entry in self.module.names.items() if isinstance(entry, Variable)]
-        suspects = namesakes.may_be_mistaken(self._bench.workspace.modules.values(), variables)
-        if suspects and not self._bench.runner.tools.jar.tells_namesakes_apart:
+        suspects = namesakes.may_be_mistaken(self._sandbox.workspace.modules.values(), variables)
+        if suspects and not self._sandbox.runner.tools.jar.tells_namesakes_apart:
             roots = self.model.formulas(*self.model.keywords)
             copied = namesakes.mistaken(roots, suspects, lambda d: not (d.spelling and d.origin))
             for name, body in copied:
@@ -174,7 +172,7 @@ class Probe:
 
     def run(self, **formulas: Node) -> Run:
         is_brief = self._rows_given < _FEW_ROWS
-        return self._bench.runner.check(
+        return self._sandbox.runner.check(
             self.job(**formulas), [], lambda _: None, _QUICK_START if is_brief else ()
         )
 

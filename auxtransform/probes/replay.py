@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import NoVerdictError
-from auxtransform.probes.probe import Ground, Probe, State, heard
+from auxtransform.probes.probe import BaseModel, Probe, State, heard
 from auxtransform.semantics import paths
 from auxtransform.semantics.subactions import Subaction
 from auxtransform.semantics.symbols import Bound, Variable
@@ -20,9 +20,9 @@ _MOST_RETRIES = 6
 class GivenStates(Probe):
     """A variable that a state lacks is 0 there."""
 
-    def __init__(self, ground: Ground, states: Sequence[State]) -> None:
-        super().__init__(ground, "Replay")
-        rows = [[state.get(variable.name, 0) for variable in ground.variables] for state in states]
+    def __init__(self, base: BaseModel, states: Sequence[State]) -> None:
+        super().__init__(base, "Replay")
+        rows = [[state.get(variable.name, 0) for variable in base.variables] for state in states]
         self._rows, self._values = self.table(rows)
 
     def _is_at(self, position: Node, *, primed: bool) -> Node:
@@ -32,7 +32,7 @@ class GivenStates(Probe):
         parts = {"values": self._values, "rows": self._rows, "k": position}
         equations = [
             self.tla(f"x = values[rows[k][{column}]]", x=side(build.call(variable)), **parts)
-            for column, variable in enumerate(self.ground.variables, 1)
+            for column, variable in enumerate(self.base.variables, 1)
         ]
         return build.bullets("and", equations)
 
@@ -45,8 +45,8 @@ class GivenStates(Probe):
 class Replay(GivenStates):
     """`position` counts the states from 1."""
 
-    def __init__(self, ground: Ground, states: Sequence[State]) -> None:
-        super().__init__(ground, states)
+    def __init__(self, base: BaseModel, states: Sequence[State]) -> None:
+        super().__init__(base, states)
         self.position, self._count = self.variable("auxPosition"), len(states)
 
     def start(self, *, anywhere: bool = False) -> Node:
@@ -81,13 +81,13 @@ def parsed(state: dict[str, str]) -> dict[str, Value]:
 
 
 def transitions(
-    ground: Ground,
+    base: BaseModel,
     states: Sequence[State],
     variables: Sequence[Variable],
     actions: Sequence[tuple[Subaction, Sequence[Node]]],
 ) -> list[Transition]:
     """Every step that each subaction can take from each state, with the values of its details."""
-    replay, following = Replay(ground, states), [build.primed(build.call(v)) for v in variables]
+    replay, following = Replay(base, states), [build.primed(build.call(v)) for v in variables]
     alternatives = []
     for index, (sub, details) in enumerate(actions):
         said = replay.say(replay.position, index, *following, *details)
@@ -104,7 +104,7 @@ def transitions(
 
 
 def evaluate(
-    ground: Ground, states: Sequence[State], formulas: Sequence[Node]
+    base: BaseModel, states: Sequence[State], formulas: Sequence[Node]
 ) -> list[list[Value] | None]:
     """Each formula's values in the states, or None for one that TLC cannot evaluate."""
     columns: dict[Value, list[Value]] = {}
@@ -112,7 +112,7 @@ def evaluate(
     for _ in range(_MOST_RETRIES):
         if not pending:
             break
-        replay = Replay(ground, states)
+        replay = Replay(base, states)
         said = [replay.say(index, formulas[index]) for index in pending]
         start = build.bullets("and", [replay.start(anywhere=True), *said])
         run = replay.run(INIT=start, NEXT=replay.tla("k = 0", k=replay.position))
@@ -121,7 +121,7 @@ def evaluate(
             for index, value in rows:
                 columns.setdefault(index, []).append(value)
             break
-        ground.bench.runner.raise_if_cancelled()
+        base.sandbox.runner.raise_if_cancelled()
         del pending[len(rows) % len(pending)]
     return [columns.get(index) for index in range(len(formulas))]
 

@@ -18,7 +18,7 @@ from auxtransform.refining.pair import Pair
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
-from auxtransform.tlc.dumps import Looks
+from auxtransform.tlc.dumps import Observations
 from auxtransform.tlc.values import Function, Value
 
 _MOST_LISTED_LOOKS = 3_000
@@ -35,14 +35,16 @@ def shown_by(pair: Pair) -> dict[str, str]:
     }
 
 
-def explore_spec(pair: Pair, looks: Looks, limit: int, progress: Callable[[int], None]) -> Explored:
+def explore_spec(
+    pair: Pair, observations: Observations, limit: int, progress: Callable[[int], None]
+) -> Explored:
     """An abstract variable holds what the spec shows of it, if no variable of the spec does."""
     columns = shown_by(pair)
     is_plain = all(isinstance(value.symbol, Variable) for value in pair.shown.values())
-    ground = (is_plain and pair.plain_ground) or pair.ground
-    probe = Probe(ground, "Spec", CONSTRAINTS)
+    base = (is_plain and pair.plain_base) or pair.base
+    probe = Probe(base, "Spec", CONSTRAINTS)
     start, step = list(pair.concrete.initial), [pair.concrete.next]
-    for name, variable in pair.variables.items() if ground is pair.ground else ():
+    for name, variable in pair.variables.items() if base is pair.base else ():
         own = build.call(variable)
         if columns.get(name) == variable.name:
             start.append(build.infix("=", own, pair.shown[name]))
@@ -54,7 +56,13 @@ def explore_spec(pair: Pair, looks: Looks, limit: int, progress: Callable[[int],
     def explore(threads: object, most: int) -> Explored:
         options = ["-workers", str(threads), "-checkpoint", "0"]
         return exploring.explore(
-            ground.bench.runner, job, [*columns.values()], looks, most, progress, options=options
+            base.sandbox.runner,
+            job,
+            [*columns.values()],
+            observations,
+            most,
+            progress,
+            options=options,
         )
 
     evaluated = probe.model.reach(probe.model.formulas(*probe.model.keywords))
@@ -72,12 +80,16 @@ class AbstractGraph:
     Steps to a look that the spec never has explain nothing, and may be left out.
     """
 
-    def __init__(self, pair: Pair, looks: Looks, progress: Callable[[int], None]) -> None:
-        self._pair, self._looks, self._progress = pair, looks, progress
-        few = len(looks) <= _MOST_LISTED_LOOKS
-        self._wanted_looks = [Function.of_items(look) for look in looks.all()] if few else []
-        self._identities = Looks()
-        self._state_looks: list[int] = []
+    def __init__(
+        self, pair: Pair, observations: Observations, progress: Callable[[int], None]
+    ) -> None:
+        self._pair, self._observations, self._progress = pair, observations, progress
+        few = len(observations) <= _MOST_LISTED_LOOKS
+        self._wanted_looks = (
+            [Function.of_items(observation) for observation in observations.all()] if few else []
+        )
+        self._identities = Observations()
+        self._state_observations: list[int] = []
         self._initial: list[int] = []
         self._steps = [np.zeros((2, 0), np.int32)]
         self.states: list[dict[str, Value]] = []  # by the abstract spec's own names
@@ -98,25 +110,25 @@ class AbstractGraph:
                 raise
             except NoVerdictError:
                 # TLC may be unable to compare the looks, or fail in a state that is not needed.
-                self._pair.ground.bench.runner.raise_if_cancelled()
+                self._pair.base.sandbox.runner.raise_if_cancelled()
                 if not self._wanted_looks and budget == 0:
                     raise
                 budget = budget if self._wanted_looks else budget // 8
                 self._wanted_looks = []
 
     def _explore(self, starts: Sequence[int], budget: int) -> Explored:
-        pair, ground = self._pair, self._pair.ground
+        pair, base = self._pair, self._pair.base
         idle = [build.call(variable) for variable in pair.subject.variables]
         probe: Probe
         if starts:
-            given = GivenStates(ground, [self.in_the_model(state) for state in starts])
+            given = GivenStates(base, [self.in_the_model(state) for state in starts])
             probe, start = given, given.any_of_them()
         else:
-            probe = Probe(ground, "Abstract")
+            probe = Probe(base, "Abstract")
             start = build.bullets("and", [*pair.abstract.initial, *held_still(idle)])
         step = [pair.abstract.next, *held_still(idle, primed=True), *self._among_the_looks(probe)]
         # The step that changes nothing marks, in the dump, each state that was expanded.
-        stay = build.prefix("UNCHANGED", build.tuple_([*map(build.call, ground.variables)]))
+        stay = build.prefix("UNCHANGED", build.tuple_([*map(build.call, base.variables)]))
         count = f"TLCGet({_COUNTER})"
         guard = probe.tla(f"{count} < {budget + len(starts)} /\\ TLCSet({_COUNTER}, {count} + 1)")
         start = build.bullets("and", [start, probe.tla(f"TLCSet({_COUNTER}, 0)")])
@@ -124,7 +136,7 @@ class AbstractGraph:
         job = probe.job(INIT=start, NEXT=build.bullets("and", [guard, either]))
         names, known = [variable.name for variable in pair.variables.values()], len(self.states)
         return exploring.explore(
-            ground.bench.runner,
+            base.sandbox.runner,
             job,
             names,
             self._identities,
@@ -144,12 +156,14 @@ class AbstractGraph:
         graph, pair, known = explored.graph, self._pair, len(self.states)
         for values in self._identities.all(known):
             self.states.append(state := dict(zip(pair.variables, values, strict=True)))
-            self._state_looks.append(self._looks.of([state[name] for name in pair.visible]))
-        numbers = np.asarray(graph.looks)
+            self._state_observations.append(
+                self._observations.of([state[name] for name in pair.visible])
+            )
+        numbers = np.asarray(graph.observations)
         self.open.update(range(known, len(self.states)))
         self.open.difference_update(numbers[explored.dump.looping].tolist())
         self._steps.append(numbers[graph.steps()])
         self._initial += numbers[graph.initial].tolist() if is_first else []
-        self.graph = Graph(self._state_looks, self._initial, *np.hstack(self._steps))
+        self.graph = Graph(self._state_observations, self._initial, *np.hstack(self._steps))
         self.warnings += explored.warnings
         explored.dump.path.unlink()

@@ -33,7 +33,7 @@ class Narrator:
         subactions = self._pair.actions(parts)
         asked = [(sub, [*map(build.call, sub.arguments())]) for sub in subactions]
         try:
-            found = transitions(self._pair.ground, states, variables, asked)
+            found = transitions(self._pair.base, states, variables, asked)
         except NoVerdictError as error:
             reason = error.diagnostic.message.splitlines()[0]
             self.diagnostics.append(Diagnostic("note", f"the steps cannot be named: {reason}"))

@@ -8,8 +8,8 @@ from auxtransform.model.constants import AbstractInstance, Assigner
 from auxtransform.model.influence import whole_variables
 from auxtransform.model.resolved import CONSTRAINTS, REDUCTIONS, Model
 from auxtransform.plan.typed_keys import as_identifier
-from auxtransform.probes.probe import Ground, Probe
-from auxtransform.probes.workbench import Workbench
+from auxtransform.probes.probe import BaseModel, Probe
+from auxtransform.probes.sandbox import Sandbox
 from auxtransform.refining.results import Question
 from auxtransform.rewrite.plan_definitions import as_name, substitutions
 from auxtransform.rewrite.user_expressions import parsed
@@ -50,10 +50,10 @@ class Pair:
             self._require_loaded(file)
 
         workspace = subject.workspace
-        bench = Workbench(runner, workspace, scratch, workspace.paths[subject.root.name].parent)
+        sandbox = Sandbox(runner, workspace, scratch, workspace.paths[subject.root.name].parent)
         if location.text:
-            bench.write(subject.input.name, location.text.text)
-        probe = Probe(Ground.of(bench, subject.model, self.module.text), "Pair", CONSTRAINTS)
+            sandbox.write(subject.input.name, location.text.text)
+        probe = Probe(BaseModel.of(sandbox, subject.model, self.module.text), "Pair", CONSTRAINTS)
         self.variables: dict[str, Variable] = {}
         self.shown = self._visible(probe)
         self.inner: tuple[str, str] | None = None  # the module and formula under an \\EE
@@ -63,16 +63,16 @@ class Pair:
         self._review()
         self._complete_model(probe, AbstractInstance(self.instance, changes_constants))
         self._refuse_entanglement(probe.model)
-        self.ground = probe.as_ground()
-        self.plain_ground = None if self._defines_values else self._without_the_abstract(probe)
+        self.base = probe.as_base()
+        self.plain_base = None if self._defines_values else self._without_the_abstract(probe)
 
-    def _without_the_abstract(self, probe: Probe) -> Ground:
+    def _without_the_abstract(self, probe: Probe) -> BaseModel:
         """TLC explores the spec faster without variables that it does not need."""
         own, workspace = self.subject, self.subject.workspace
         model = probe.model.derived(own.root_scope.exported)
         unseen = workspace.modules.keys() - {m.name for m in workspace.reached_from(own.root)}
         model.assignments = [each for each in model.assignments if each.module not in unseen]
-        return Ground(probe.ground.bench, model, own.root.name, model.names, probe.ground.words)
+        return BaseModel(probe.base.sandbox, model, own.root.name, model.names, probe.base.words)
 
     @property
     def visible(self) -> list[str]:
@@ -92,7 +92,7 @@ class Pair:
                 raise InputError(message, self.module.place(), "Rename one of the two.")
 
     def _visible(self, probe: Probe) -> dict[str, Node]:
-        question, names = self.question, probe.ground.names
+        question, names = self.question, probe.base.names
         variables = [name for name, declared in self._declared.items() if declared.is_variable]
         given = {name.text: text for name, text in question.mapping}
         hidden = abstract_specs.hidden_names(question.hidden, self.module.text, variables, given)

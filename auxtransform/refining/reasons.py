@@ -117,8 +117,8 @@ def _several_steps(
     witness: Witness, trace: Sequence[Step], narrator: Narrator, hidden: Sequence[str]
 ) -> Reason:
     way, point, states = witness.abstract[0], witness.points[0], narrator.abstract.states
-    looks = narrator.abstract.graph.looks
-    silent = [(s, t) for s, t in pairwise(way) if looks[s] == looks[t]]
+    observations = narrator.abstract.graph.observations
+    silent = [(s, t) for s, t in pairwise(way) if observations[s] == observations[t]]
     variables = [
         name for name in hidden if any(states[s][name] != states[t][name] for s, t in silent)
     ]

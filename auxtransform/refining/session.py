@@ -29,7 +29,7 @@ from auxtransform.refining.picture import Panel
 from auxtransform.refining.results import Answer, Question
 from auxtransform.syntax.source import shown
 from auxtransform.tlc.discovery import find_tools
-from auxtransform.tlc.dumps import Looks
+from auxtransform.tlc.dumps import Observations
 from auxtransform.tlc.runner import Runner
 
 _FEWEST_ABSTRACT_STATES = 200_000
@@ -118,15 +118,15 @@ class _Session:
         return self._answer._replace(verdict=verdict, what=f"{what}\n{remedy}".strip())
 
     def _settle(self) -> None:
-        pair, question, looks = self._pair, self._pair.question, Looks()
+        pair, question, observations = self._pair, self._pair.question, Observations()
         self._refuse_chance()
         self._phase("Exploring the spec")
         explored = explore_spec(
-            pair, looks, question.max_states or limits.REFINES_STATES, self._progress
+            pair, observations, question.max_states or limits.REFINES_STATES, self._progress
         )
         size = explored.graph.size
         self._progress(size)
-        self._abstract = abstract = AbstractGraph(pair, looks, self._progress)
+        self._abstract = abstract = AbstractGraph(pair, observations, self._progress)
         limit = min(limits.REFINES_STATES, max(_FEWEST_ABSTRACT_STATES, 20 * size))
         decider = Decider(
             explored.graph, abstract, question.max_states or limit, self._tick, self._phase
@@ -160,7 +160,7 @@ class _Session:
             ]
 
     def _refuse_chance(self) -> None:
-        pair, model = self._pair, self._pair.ground.model
+        pair, model = self._pair, self._pair.base.model
         abstract = [*pair.abstract.initial, pair.abstract.next]
         own = [*pair.concrete.initial, pair.concrete.next, *pair.shown.values()]
         exploring.refuse_chance(model, [*abstract, *own, *model.formulas(*CONSTRAINTS)])

@@ -104,7 +104,7 @@ class Mover:
 
     def _paths(self, edge: Edge, start: int) -> Iterator[tuple[_Step, ...]]:
         """Ways from an abstract state to one that suits the step's target, shortest first."""
-        looks, abstract_looks = self._simulation.looks, self._simulation.abstract_looks
+        looks, abstract_looks = self._simulation.observations, self._simulation.abstract_looks
         ways: list[tuple[tuple[_Step, ...], tuple[int, ...]]] = [((), (start,))]
         for way, visited in ways:
             for step in self._steps[visited[-1]]:
@@ -197,7 +197,7 @@ class Mover:
         simulation, reached = self._simulation, {start}
         for position, (call, given, chosen) in enumerate(prepared):
             look, following = (
-                simulation.looks[edge.source if position < move.does else edge.target],
+                simulation.observations[edge.source if position < move.does else edge.target],
                 set(),
             )
             for state in reached:

@@ -93,7 +93,7 @@ def observe_spec(pair: Pair, explored: Explored, names: Mapping[str, Entry]) -> 
         {tuple(state.values()): n for n, state in enumerate(states)},
         dict[Edge, None](),
     )
-    for step in transitions(pair.ground, states, variables, asked):
+    for step in transitions(pair.base, states, variables, asked):
         target = numbers.get(tuple(step.target.values()))
         if target is not None and target in graph.successors(step.source):
             edges[Edge(step.source, target, owners[step.action], tuple(step.details))] = None
@@ -196,7 +196,7 @@ def observe_abstract(pair: Pair, abstract: AbstractGraph, kept: Sequence[int]) -
     asked = [(action.sub, [*map(build.call, action.unknowns)]) for action in actions]
     given = [abstract.in_the_model(state) for state in kept]
     steps: list[list[tuple[int, tuple[Value, ...], int]]] = [[] for _ in states]
-    for step in transitions(pair.ground, given, [*pair.variables.values()], asked):
+    for step in transitions(pair.base, given, [*pair.variables.values()], asked):
         values = tuple(step.target.values())
         if values not in numbers:  # it has no steps here, and so counts as a wrong choice
             numbers[values] = len(states)

@@ -90,7 +90,7 @@ class _Search:
         self._prophecy = unused_name(
             "p", lambda n: n in bound or n in pair.variables or module.hidden_name(n) != n
         )
-        assignments = pair.ground.model.assignments
+        assignments = pair.base.model.assignments
         self._constants: dict[Value, str] = {
             a.name: a.name
             for a in assignments
@@ -103,7 +103,7 @@ class _Search:
         """Whether a model value stands for itself, like None, and is not one of a model's set."""
         others = (
             a.value
-            for a in self._pair.ground.model.assignments
+            for a in self._pair.base.model.assignments
             if a.name != name and a.operator == "="
         )
         return not any(name in atoms(value) for value in others)
@@ -122,7 +122,7 @@ class _Search:
             self._pair.abstract.next,
         ]
         written = observations.choice_sets(formulas, self._names)
-        values = evaluate(self._pair.ground, self._spec.states[:1], list(written.values()))
+        values = evaluate(self._pair.base, self._spec.states[:1], list(written.values()))
         sets = {
             t: v[0]
             for t, v in zip(written, values, strict=True)
@@ -152,7 +152,7 @@ class _Search:
         definitions = (
             observations.state_functions(self._names, wants_truth) if self._pair.hidden else []
         )
-        values = evaluate(self._pair.ground, states, [definition() for definition in definitions])
+        values = evaluate(self._pair.base, states, [definition() for definition in definitions])
         return columns | {
             d.name: column for d, column in zip(definitions, values, strict=True) if column
         }
@@ -235,7 +235,7 @@ class _Search:
 
     def _checked(self, draft: Draft) -> tuple[Result | None, list[Diagnostic]]:
         """The first result that is no pass, if any."""
-        pair, asked, scratch = self._pair, self._pair.question, self._pair.ground.bench.scratch
+        pair, asked, scratch = self._pair, self._pair.question, self._pair.base.sandbox.scratch
         path = scratch / "found.aux.toml"
         path.write_text(self._wording.plan(draft, scratch), encoding="utf-8")
         options = Options(

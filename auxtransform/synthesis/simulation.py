@@ -6,7 +6,7 @@ from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.graph import Graph
 from auxtransform.synthesis.observations import AbstractObserved, Observed
-from auxtransform.tlc.dumps import Looks
+from auxtransform.tlc.dumps import Observations
 from auxtransform.tlc.values import Value
 
 
@@ -21,10 +21,10 @@ class Simulation:
         mapped: Mapping[str, Sequence[Value]],
         tick: Callable[[], None],
     ) -> None:
-        self.spec, self.abstract, self.tick, looks = spec, abstract, tick, Looks()
+        self.spec, self.abstract, self.tick, looks = spec, abstract, tick, Observations()
         self.hidden = [name for name in abstract.states[0] if name not in (*visible, *mapped)]
         columns = list(mapped.values())
-        self.looks = [
+        self.observations = [
             looks.of([*shown, *(c[n] for c in columns)]) for n, shown in enumerate(spec.shown)
         ]
         self.abstract_looks = [
@@ -33,7 +33,7 @@ class Simulation:
         steps = [(n, target) for n, own in enumerate(abstract.steps) for _, _, target in own]
         edges = [(edge.source, edge.target) for edge in spec.edges]
         self._comparison = Comparison(
-            _graph(self.looks, spec.initial, edges),
+            _graph(self.observations, spec.initial, edges),
             _graph(self.abstract_looks, abstract.initial, steps),
             tick,
         )

@@ -67,7 +67,7 @@ class Strategist:
 
     def search(self) -> list[Strategy]:
         """The cheapest first."""
-        spec, looks = self._simulation.spec, self._simulation.looks
+        spec, looks = self._simulation.spec, self._simulation.observations
         shows = {e.action for e in spec.edges if looks[e.source] != looks[e.target]}
         order = sorted(self._answers, key=lambda action: action not in shows)
         winning, safe = self._game.solve(np.ones(len(self._game.moves), np.bool_))
@@ -97,7 +97,7 @@ class Strategist:
             s: [
                 a
                 for a in simulation.abstract.initial
-                if simulation.abstract_looks[a] == simulation.looks[s]
+                if simulation.abstract_looks[a] == simulation.observations[s]
             ]
             for s in spec.initial
         }

@@ -25,47 +25,52 @@ _MOST_REMEMBERED = 100_000
 _INITIAL = b'",style = filled]'
 
 
-class Looks:
+class Observations:
     """Numbers what states show, alike for all graphs that are to be compared."""
 
     def __init__(self) -> None:
         self._values: dict[Value, int] = {}
-        self._looks: dict[tuple[int, ...], int] = {}
+        self._observations: dict[tuple[int, ...], int] = {}
 
     def of_value(self, value: Value) -> int:
         return self._values.setdefault(value, len(self._values))
 
     def of_numbers(self, numbers: tuple[int, ...]) -> int:
-        return self._looks.setdefault(numbers, len(self._looks))
+        return self._observations.setdefault(numbers, len(self._observations))
 
     def of(self, shown: Sequence[Value]) -> int:
         return self.of_numbers(tuple(map(self.of_value, shown)))
 
     def all(self, first: int = 0) -> list[list[Value]]:
         known = list(self._values)
-        return [[known[number] for number in look] for look in islice(self._looks, first, None)]
+        return [
+            [known[number] for number in observation]
+            for observation in islice(self._observations, first, None)
+        ]
 
     def __len__(self) -> int:
-        return len(self._looks)
+        return len(self._observations)
 
 
-class _KnownLooks(dict[bytes | tuple[bytes, ...], int]):
+class _KnownObservations(dict[bytes | tuple[bytes, ...], int]):
     """The look for what `pick` takes from the equations `x = value` of a state."""
 
-    def __init__(self, looks: Looks, columns: Sequence[int]) -> None:
-        self._looks = looks
+    def __init__(self, observations: Observations, columns: Sequence[int]) -> None:
+        self._observations = observations
         self.pick = itemgetter(*columns)
         self._number = lru_cache(_MOST_REMEMBERED)(self._number_of)
 
     def _number_of(self, equation: bytes) -> int:
-        return self._looks.of_value(values.parse(_unescaped(equation).partition(" = ")[2]))
+        return self._observations.of_value(values.parse(_unescaped(equation).partition(" = ")[2]))
 
     def __missing__(self, shown: bytes | tuple[bytes, ...]) -> int:
         if len(self) > _MOST_REMEMBERED:
             self.clear()
         equations = [shown] if isinstance(shown, bytes) else shown
-        self[shown] = look = self._looks.of_numbers(tuple(map(self._number, equations)))
-        return look
+        self[shown] = observation = self._observations.of_numbers(
+            tuple(map(self._number, equations))
+        )
+        return observation
 
 
 class Dump:
@@ -74,12 +79,12 @@ class Dump:
     Its methods raise ValueError for a dump that they cannot read.
     """
 
-    def __init__(self, path: Path, shown: Sequence[str], looks: Looks) -> None:
-        self.path, self._shown, self._looks = path, shown, looks
-        self._known: _KnownLooks | None = None
+    def __init__(self, path: Path, shown: Sequence[str], observations: Observations) -> None:
+        self.path, self._shown, self._observations = path, shown, observations
+        self._known: _KnownObservations | None = None
         self._position = 0
         self._fingerprints, self._offsets = array("q"), array("q")
-        self._state_looks = array("i")
+        self._state_observations = array("i")
         self._initial: dict[int, None] = {}
         self._steps: list[NDArray[np.int64]] = []
         self.looping: NDArray[np.int32] = np.zeros(0, np.int32)  # states with a step to themselves
@@ -137,7 +142,9 @@ class Dump:
         """This runs for millions of states, so the loops are left to `map`."""
         if self._known is None:
             names = list(values.split_state(_unescaped(_label(chunk[starts[0] : stops[0]]))))
-            self._known = _KnownLooks(self._looks, [names.index(name) for name in self._shown])
+            self._known = _KnownObservations(
+                self._observations, [names.index(name) for name in self._shown]
+            )
         ends = np.array([*map(chunk.rfind, repeat(b'"'), starts, stops)])
         if _TOOLTIP in chunk:
             tooltips = np.array([*map(chunk.find, repeat(_TOOLTIP), starts, stops)])
@@ -145,7 +152,7 @@ class Dump:
         labels = map(chunk.__getitem__, map(slice, starts, ends.tolist()))
         shown = map(self._known.pick, map(bytes.split, labels, repeat(_NEXT_VARIABLE)))
         try:
-            self._state_looks.extend(map(self._known.__getitem__, shown))
+            self._state_observations.extend(map(self._known.__getitem__, shown))
         except IndexError:
             raise ValueError("a state has other variables than the rest") from None
         self._fingerprints.extend(fingerprints)
@@ -175,7 +182,7 @@ class Dump:
         sources, targets = steps[(steps >= 0).all(axis=1)].T
         self.looping = sources[sources == targets]
         initial = numbers(np.array(list(self._initial), np.int64)).tolist()
-        return Graph(self._state_looks, initial, sources, targets)
+        return Graph(self._state_observations, initial, sources, targets)
 
     def states(self, numbers: Sequence[int]) -> list[dict[str, str]]:
         found = []

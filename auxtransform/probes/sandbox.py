@@ -11,7 +11,7 @@ from auxtransform.tlc.process import Surroundings
 from auxtransform.tlc.runner import Job, Runner
 
 
-class Workbench:
+class Sandbox:
     """`folder` is where the user runs TLC, and so where a spec expects its data files."""
 
     def __init__(
