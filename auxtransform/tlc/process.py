@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from typing import BinaryIO, NamedTuple
 
 from auxtransform.errors.diagnostics import NoVerdictError
-from auxtransform.tlc import java_environment
+from auxtransform.tlc import class_archive, java_environment
 from auxtransform.tlc.discovery import Tools
 
 
@@ -70,6 +70,7 @@ def java(
     # Old versions of TLC unpack files into the temporary folder under fixed names.
     with TemporaryDirectory(prefix="auxtransform-", ignore_cleanup_errors=True) as scratch:
         command = [str(tools.java.path), *_defaults(), f"-Djava.io.tmpdir={scratch}", *options]
+        command += class_archive.options(tools)
         command += [*_search_options(tools, surroundings), *arguments]
         log = Path(scratch, "output")  # a file, unlike a pipe, can be read without blocking
         with log.open("wb") as writing, log.open("rb") as reading:
