@@ -13,7 +13,7 @@ from auxtransform.probes.sandbox import Sandbox
 from auxtransform.refining.results import Question
 from auxtransform.rewrite.plan_definitions import as_name, substitutions
 from auxtransform.rewrite.user_expressions import parsed
-from auxtransform.semantics import abstract_specs, formula, terms
+from auxtransform.semantics import abstract_specs, conjuncts, formula, terms
 from auxtransform.semantics.formula import Formula
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.naming import Namer
@@ -154,7 +154,7 @@ class Pair:
             (self.subject.input.name, self.concrete, {}),
         ]
         for owner, parts, variables in sides:
-            for part in (part for part in parts.liveness if not formula.is_liveness(part)):
+            for part in (part for part in parts.liveness if not conjuncts.is_liveness(part)):
                 remedy = "Name a formula that has only Init, [][Next]_vars and fairness."
                 raise InputError(
                     f"{owner} has a conjunct that may rule out finite behaviours",

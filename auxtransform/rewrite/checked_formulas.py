@@ -6,7 +6,7 @@ from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.layer import Workshop
-from auxtransform.semantics import formula
+from auxtransform.semantics import conjuncts
 from auxtransform.semantics.extension import Extension, Need
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.symbols import Definition, Variable
@@ -52,7 +52,7 @@ def early_constraints(
 def assumptions(plan: Plan, workshop: Workshop, subject: Subject) -> list[Node]:
     found = [_formula(text, workshop.module, subject)() for text in plan.assumptions]
     for text, call in zip(plan.assumptions, found, strict=True):
-        if level(call) != Level.TEMPORAL or not formula.is_liveness(call):
+        if level(call) != Level.TEMPORAL or not conjuncts.is_liveness(call):
             remedy = "Assume only fairness. To bound the model, list it under constraints."
             raise InputError(f"{text.text} is not a fairness condition", text.place(), remedy)
     return found

@@ -22,7 +22,7 @@ class AbstractSpec(NamedTuple):
         """Only the initial predicate and the steps may be written out."""
         if self.whole is None:
             init, step = self.parts
-            return formula.Formula("Spec", None, (init,), step, build.tuple_(variables), ())
+            return formula.of_init_and_next(init, step, build.tuple_(variables))
         definition = terms.called(self.whole) or Definition.of(self.name, [], self.whole)
         return formula.split(definition, safety=True, call=self.whole)
 
@@ -84,6 +84,8 @@ def claim_in(property_: Node) -> Claim | None:
     try:
         parts = formula.split(definition, safety=True)
     except InputError:
+        return None
+    if not parts.is_specification:
         return None
     used = [definition, *parts.copied, *map(terms.called, (parts.next.bare(), *parts.initial))]
     instance = next(filter(None, map(_instance_of, used)), None)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics import copying, terms
+from auxtransform.semantics.conjuncts import Conjunct, Initial, StepRelation, always, sort
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import arms_of
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node, Symbol
@@ -16,21 +16,35 @@ _FORM = "A specification has the form Init /\\ [][Next]_vars, with any fairness 
 
 
 class Formula(NamedTuple):
+    """`initial`, `next`, `subscript` and `liveness` are the text as written, to be carried over.
+
+    What that text means is in `conjuncts`, and every verdict must go by those.
+    """
+
     name: str
     whole: Node | None  # None if the model names INIT and NEXT
     initial: tuple[Node, ...]
     next: Node
     subscript: Node
-    liveness: tuple[Node, ...]
-    copied: tuple[Definition, ...] = ()  # definitions whose text the parts above come from
+    liveness: tuple[Node, ...]  # every other temporal conjunct, whatever it means
+    conjuncts: tuple[Conjunct, ...]
+    copied: tuple[Definition, ...] = ()  # definitions whose text the written parts come from
+
+    @property
+    def is_specification(self) -> bool:
+        """Whether it has an initial predicate and a step relation, unlike a mere property."""
+        return {Initial, StepRelation} <= set(map(type, self.conjuncts))
 
 
 def split(definition: Definition, *, safety: bool = False, call: Node | None = None) -> Formula:
-    """With `safety`, the liveness that it returns must not be written anywhere."""
+    """`safety` is for an abstract spec, whose liveness must then not be written anywhere.
+
+    It may have any number of step relations, and TRUE stands for a part that it lacks.
+    """
     place, whole = definition.place, call or definition()
     copied: list[Definition] = []
     parts = list(_conjuncts(whole, copied, safety))
-    boxes = [box for part in parts if (box := _box(part))]
+    boxes = [part for part in parts if _box(part)]
     if not boxes and (hidden := hiding(whole)):
         remedy = "Use the formula inside it, with those variables declared."
         if hidden.inner:
@@ -39,20 +53,38 @@ def split(definition: Definition, *, safety: bool = False, call: Node | None = N
             )
         message = f"{definition.name} hides variables with \\EE, which TLC cannot check"
         raise InputError(message, place, remedy)
-    if len(boxes) != 1:
+    if len(boxes) != 1 and not safety:
         raise InputError(
             f"{definition.name} has {len(boxes) or 'no'} conjuncts of the form [][Next]_vars",
             place,
             _FORM + " Name another formula with --spec.",
         )
-    rest = [part for part in parts if not _box(part)]
-    initial = tuple(part for part in rest if level(part) <= Level.STATE)
-    if not initial or any(level(part) == Level.ACTION for part in rest):
-        problem = "a conjunct that is an action" if initial else "no initial predicate"
-        raise InputError(f"{definition.name} has {problem}", place, _FORM)
-    action, subscript = boxes[0].children
-    liveness = tuple(part for part in rest if level(part) == Level.TEMPORAL)
-    return Formula(definition.name, whole, initial, action, subscript, liveness, tuple(copied))
+    initial = tuple(part for part in parts if level(part) <= Level.STATE)
+    if not initial and not safety:
+        raise InputError(f"{definition.name} has no initial predicate", place, _FORM)
+    if any(level(part) == Level.ACTION for part in parts):
+        raise InputError(f"{definition.name} has a conjunct that is an action", place, _FORM)
+    conjuncts = tuple(found for part in parts for found in sort(part, safety=safety))
+    action, subscript = _first_relation(boxes, conjuncts)
+    return Formula(
+        name=definition.name,
+        whole=whole,
+        initial=initial or (build.TRUE,),
+        next=action,
+        subscript=subscript,
+        liveness=tuple(p for p in parts if level(p) == Level.TEMPORAL and p not in boxes[:1]),
+        conjuncts=conjuncts,
+        copied=tuple(copied),
+    )
+
+
+def _first_relation(boxes: Sequence[Node], conjuncts: Sequence[Conjunct]) -> Sequence[Node]:
+    if boxes and (box := _box(boxes[0])):
+        return box.children
+    for conjunct in conjuncts:
+        if isinstance(conjunct, StepRelation):
+            return conjunct.action, conjunct.subscript
+    return build.TRUE, build.tuple_([])
 
 
 class Hiding(NamedTuple):
@@ -79,7 +111,12 @@ def hiding(node: Node) -> Hiding | None:
 
 def from_parts(init: Definition, action: Definition, variables: Sequence[Variable]) -> Formula:
     subscript = build.tuple_([build.call(variable) for variable in variables])
-    return Formula("Spec", None, (init(),), action(), subscript, ())
+    return of_init_and_next(init(), action(), subscript)
+
+
+def of_init_and_next(init: Node, action: Node, subscript: Node) -> Formula:
+    conjuncts = (Initial(init), StepRelation(always(action, subscript), action, subscript))
+    return Formula("Spec", None, (init,), action, subscript, (), conjuncts)
 
 
 def _leaves(node: Node, junction: str) -> Iterator[Node]:
@@ -114,28 +151,6 @@ def is_safety(formula: Node) -> bool:
 def conjuncts_of(formula: Node) -> list[Node]:
     """Through the definitions that have no parameters."""
     return [part for part in _leaves(formula, "and") if not _is_plain(terms.called(part))]
-
-
-def is_liveness(node: Node, depth: int = 0) -> bool:
-    """Whether, by its form, the formula speaks only of what happens in the end."""
-    node = node.bare()
-    parts, definition = node.children, terms.called(node)
-    if node.kind == "fairness" or node.is_operator("<>") or node.is_operator("~>"):
-        return True
-    if node.is_operator("[]"):
-        return is_liveness(parts[0], depth)
-    if node.kind == "or" or node.is_operator("=>"):  # one way out is enough
-        return any(is_liveness(part, depth) for part in parts[node.kind != "or" :])
-    if node.kind in ("and", "if", "case", "forall", "exists", "let"):
-        arms = parts if node.kind == "and" else [parts[arm] for arm in arms_of(node)]
-        if node.kind == "let":
-            arms = [copying.hoist(node, {})[1]]
-        return all(is_liveness(arm, depth) for arm in arms)
-    if definition and depth < limits.DEFINITIONS_ON_THE_WAY:
-        by = definition.replacement.by if definition.replacement else None
-        meant = build.call(by, parts) if by else terms.unfold(node)
-        return is_liveness(meant, depth + 1)
-    return node.kind == "literal" and node.text == "TRUE"
 
 
 def is_tuple_of(subscript: Node, variables: Sequence[Variable]) -> bool:
