@@ -153,7 +153,7 @@ def test_against_brute_force(monkeypatch, is_large):
         if not is_small(concrete, abstract):
             continue
         comparison = Comparison(concrete.graph(), abstract.graph(), lambda: None)
-        way = [state for state, _ in comparison.unexplained()[0]]
+        way = [state for state, _ in comparison.counterexample()]
         assert len(way) == shortest_unexplained(concrete, abstract, True), seed
         if way:
             assert is_behaviour(concrete, way), seed

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import auxtransform
 from auxtransform.emit.manifest import read_manifest
 from auxtransform.syntax.source import Source
-from auxtransform.tlc.dumps import Dump, Looks
+from auxtransform.tlc.dumps import Dump, Observations
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import canonical
 from helpers import FIXTURES
@@ -90,7 +90,7 @@ def test_tlc_output(random):
         canonical(line.partition(" = ")[2])
     Path("damaged.dot").write_text("\n".join(lines), encoding="utf-8")
     with contextlib.suppress(ValueError):
-        Dump(Path("damaged.dot"), ["n"], Looks()).graph()
+        Dump(Path("damaged.dot"), ["n"], Observations()).graph()
     assert output.verdict(0)[0] != "pass" or sample.name.startswith(("success", "warnings"))
 
 

@@ -8,7 +8,7 @@ from auxtransform.checking.results import Result
 from auxtransform.checking.target import Target
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.comparison import Comparison
-from auxtransform.graphs.state_sets import TooLargeError
+from auxtransform.graphs.macrostates import TooLargeError
 from auxtransform.model.resolved import CONSTRAINTS, FORMULA, REDUCTIONS
 from auxtransform.probes import exploring
 from auxtransform.probes.probe import Probe, held_still
@@ -44,7 +44,7 @@ def compare(target: Target, limit: int, progress: Callable[[int], None]) -> Resu
 
     for ours, theirs, finding in ((augmented, original, _ADDED), (original, augmented, _LOST)):
         try:
-            way, _ = Comparison(ours.graph, theirs.graph, runner.raise_if_cancelled).unexplained()
+            way = Comparison(ours.graph, theirs.graph, runner.raise_if_cancelled).counterexample()
         except TooLargeError:
             raise NoVerdictError(
                 "the added variables allow too many combinations to compare"

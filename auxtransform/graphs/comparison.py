@@ -1,82 +1,119 @@
 """Whether one graph refines another, and with which kinds of auxiliary variable.
 
-The conditions are those of Abadi and Lamport (1991), and of Lynch and Vaandrager (1995).
+The conditions are those of Abadi and Lamport (1991), and of Lynch and Vaandrager (1995): history
+suffices if there is a forward simulation, prophecy if there is a backward one, both if the traces
+are included, and neither is needed if there is a function.
 """
 
 from collections.abc import Callable
 from functools import cache, cached_property
+from typing import NamedTuple
 
 from auxtransform.graphs import functions, simulations
 from auxtransform.graphs.graph import Graph
-from auxtransform.graphs.inclusion import Point, Search
-from auxtransform.graphs.state_sets import Moves, StateSets, TooLargeError
+from auxtransform.graphs.inclusion import ProductSearch, ProductState
+from auxtransform.graphs.macrostates import Macrostates, SubsetAutomaton, TooLargeError
 
 HISTORY, PROPHECY, STUTTERING = KINDS = ("history", "prophecy", "stuttering")
 Kinds = frozenset[str]
 
 # The cheap tests come first, and usually settle the others.
 _ORDER: list[Kinds] = [
-    frozenset(kind for kind in KINDS if kind[0] in letters)
-    for letters in ("p", "hs", "ps", "h", "hp", "", "s")
+    frozenset({PROPHECY}),
+    frozenset({HISTORY, STUTTERING}),
+    frozenset({PROPHECY, STUTTERING}),
+    frozenset({HISTORY}),
+    frozenset({HISTORY, PROPHECY}),
+    frozenset(),
+    frozenset({STUTTERING}),
 ]
-_LARGE, _PART = 200_000, 6
+# A graph of so many states is tried first on such a part of itself, which costs little if in vain.
+_LARGE = 50_000
+_PART = 6
+
+
+class Needs(NamedTuple):
+    kinds: list[Kinds]  # every minimal set that suffices
+    is_exact: bool  # False if a smaller set was not ruled out
 
 
 class Comparison:
     """The methods that take `stutters` allow hidden abstract steps around each matching one."""
 
     def __init__(self, concrete: Graph, abstract: Graph, tick: Callable[[], None]) -> None:
-        self.concrete, self.abstract = concrete, abstract
-        self.sets = sets = StateSets(abstract, tick)
-        self.forwards = cache(lambda stutters: Moves(sets, stutters=stutters))
-        self.backwards = cache(lambda stutters: Moves(sets, stutters=stutters, backwards=True))
-        self.forward_simulation = cache(lambda s: simulations.forward(concrete, self.backwards(s)))
-        self.backward_simulation = cache(lambda s: simulations.backward(concrete, self.forwards(s)))
+        self.concrete = concrete
+        self.abstract = abstract
+        self.macrostates = Macrostates(abstract, tick)
+        self.forwards = cache(self._forwards)
+        self.backwards = cache(self._backwards)
+        self.forward_simulation = cache(self._forward_simulation)
+        self.backward_simulation = cache(self._backward_simulation)
+
+    def _forwards(self, stutters: bool) -> SubsetAutomaton:
+        return SubsetAutomaton(self.macrostates, stutters=stutters)
+
+    def _backwards(self, stutters: bool) -> SubsetAutomaton:
+        return SubsetAutomaton(self.macrostates, stutters=stutters, backwards=True)
+
+    def _forward_simulation(self, stutters: bool) -> list[int]:
+        return simulations.forward(self.concrete, self.backwards(stutters))
+
+    def _backward_simulation(self, stutters: bool) -> list[int] | None:
+        return simulations.backward(self.concrete, self.forwards(stutters))
 
     @cached_property
     def beginning(self) -> "Comparison | None":
         """The part of a large graph that TLC reached first. What fails there fails in all."""
         if self.concrete.size < _LARGE:
             return None
-        return Comparison(
-            self.concrete.first(self.concrete.size // _PART), self.abstract, self.sets.tick
-        )
+        part = self.concrete.first(self.concrete.size // _PART)
+        return Comparison(part, self.abstract, self.macrostates.tick)
 
-    def search(self, stutters: bool = True) -> Search:
-        return Search(self.concrete, self.forwards(stutters))
+    def search(self, stutters: bool = True) -> ProductSearch:
+        return ProductSearch(self.concrete, self.forwards(stutters))
 
-    def unexplained(self) -> tuple[list[Point], Search]:
-        """A shortest behaviour that the abstract graph lacks, if any, and the search for it."""
-        search = self.search()
-        return [] if self.backward_simulation(False) else search.unexplained(), search
+    def counterexample(self) -> list[ProductState]:
+        """A shortest behaviour that the abstract graph lacks; empty if there is none."""
+        if self.backward_simulation(False) is not None:
+            return []
+        return self.search().counterexample()
 
-    def needs(self) -> tuple[list[Kinds], bool]:
-        """For a refinement that holds: the minimal sets that suffice, and whether that is sure."""
-        suffice, fail, is_exact = [frozenset(KINDS)], list[Kinds](), True
+    def needs(self) -> Needs:
+        """For a refinement that holds."""
+        sufficient = [frozenset(KINDS)]
+        insufficient: list[Kinds] = []
+        is_exact = True
         for kinds in _ORDER:
-            if any(known <= kinds for known in suffice) or any(kinds <= known for known in fail):
+            if any(known <= kinds for known in sufficient):
+                continue
+            if any(kinds <= known for known in insufficient):
                 continue
             try:
-                (suffice if self.suffice(kinds) else fail).append(kinds)
+                if self.suffice(kinds):
+                    sufficient.append(kinds)
+                else:
+                    insufficient.append(kinds)
             except (functions.UndecidedError, TooLargeError):
                 is_exact = False
-        minimal = [kinds for kinds in suffice if not any(other < kinds for other in suffice)]
-        return sorted(minimal, key=lambda kinds: (len(kinds), sorted(kinds))), is_exact
+        minimal = [kinds for kinds in sufficient if not any(other < kinds for other in sufficient)]
+        return Needs(sorted(minimal, key=lambda kinds: (len(kinds), sorted(kinds))), is_exact)
 
     def suffice(self, kinds: Kinds) -> bool:
-        stutters, graph = STUTTERING in kinds, self.concrete
+        stutters = STUTTERING in kinds
         if HISTORY in kinds and self.beginning and not self.beginning.suffice(kinds):
             return False
         if {HISTORY, PROPHECY} <= kinds:
-            return not self.search(stutters).unexplained()
+            return not self.search(stutters).counterexample()
         if PROPHECY in kinds:
             return self.backward_simulation(stutters) is not None
-        forwards, future = self.forwards(stutters), self.forward_simulation(stutters)
-        if not simulations.covers_the_start(graph, forwards, future):
+        forwards = self.forwards(stutters)
+        future = self.forward_simulation(stutters)
+        if not simulations.covers_the_start(self.concrete, forwards, future):
             return False
         if HISTORY in kinds:
             return True
-        if (past := self.backward_simulation(stutters)) is None:
+        past = self.backward_simulation(stutters)
+        if past is None:
             return False
-        candidates = list(map(self.sets.meet, past, future))
-        return functions.exists(graph, forwards, self.backwards(stutters), candidates)
+        candidates = list(map(self.macrostates.meet, past, future))
+        return functions.exists(self.concrete, forwards, self.backwards(stutters), candidates)

@@ -13,8 +13,8 @@ from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison, Kinds
 from auxtransform.graphs.graph import Graph
-from auxtransform.graphs.inclusion import Point
-from auxtransform.graphs.state_sets import TooLargeError
+from auxtransform.graphs.inclusion import ProductState
+from auxtransform.graphs.macrostates import TooLargeError
 from auxtransform.probes.exploring import CutShortError
 from auxtransform.refining.exploration import AbstractGraph
 
@@ -24,7 +24,7 @@ _ROUNDS_FOR_EXACTNESS = 4
 
 class Decision(NamedTuple):
     comparison: Comparison
-    counterexample: list[Point]
+    counterexample: list[ProductState]
     is_shortest: bool = True
 
 
@@ -53,22 +53,23 @@ class Decider:
 
     def _open_in(self, comparison: Comparison, sets: Iterable[int]) -> set[int]:
         unknown = self._abstract.open
-        members = map(comparison.sets.members, set(sets) if unknown else ())
+        members = map(comparison.macrostates.members, set(sets) if unknown else ())
         return {state for states in members for state in unknown.intersection(states)}
 
     def decide(self) -> Decision:
         comparison = self._grown([])
         while True:
-            way, search = comparison.unexplained()
+            search = comparison.search()
+            way = search.counterexample()
             if not self._open_in(comparison, (options for _, options in way)):
                 return Decision(comparison, way)
             if len(self._abstract.states) >= self._limit:
                 return self._past_the_limit(comparison)
-            comparison = self._grown(self._open_in(comparison, search.sets))
+            comparison = self._grown(self._open_in(comparison, search.macrostates))
 
     def _past_the_limit(self, comparison: Comparison) -> Decision:
         is_known = cache(lambda options: not self._open_in(comparison, [options]))
-        if way := comparison.search().unexplained(lambda _, options: is_known(options)):
+        if way := comparison.search().counterexample(lambda _, options: is_known(options)):
             return Decision(comparison, way, is_shortest=False)
         raise CutShortError(
             f"{len(self._abstract.states):,} states of the abstract spec do not settle it: "

@@ -41,7 +41,7 @@ def reason(kind: str, witness: Witness | None, narrator: Narrator) -> Reason:
         ]
         lead = "After"
     else:
-        point = witness.points[0]
+        point = witness.positions[0]
         lines = [
             f"By state {point + 1}, after {traces[0][point].action}, the abstract spec must have "
             "chosen, but the spec can still go either way."
@@ -116,7 +116,7 @@ def _either(values: Sequence[Value]) -> str:
 def _several_steps(
     witness: Witness, trace: Sequence[Step], narrator: Narrator, hidden: Sequence[str]
 ) -> Reason:
-    way, point, states = witness.abstract[0], witness.points[0], narrator.abstract.states
+    way, point, states = witness.abstract[0], witness.positions[0], narrator.abstract.states
     observations = narrator.abstract.graph.observations
     silent = [(s, t) for s, t in pairwise(way) if observations[s] == observations[t]]
     variables = [

@@ -15,7 +15,7 @@ from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.graphs import witnesses
 from auxtransform.graphs.comparison import KINDS, Kinds
-from auxtransform.graphs.state_sets import TooLargeError
+from auxtransform.graphs.macrostates import TooLargeError
 from auxtransform.graphs.witnesses import Witness
 from auxtransform.model.resolved import CONSTRAINTS
 from auxtransform.probes import exploring
@@ -174,7 +174,7 @@ class _Session:
         way = decision.counterexample
         states = [state for state, _ in way]
         (trace,) = narrator.traces([states])
-        options = decision.comparison.sets.members(way[-2][1]) if len(way) > 1 else ()
+        options = decision.comparison.macrostates.members(way[-2][1]) if len(way) > 1 else ()
         what = f"No behaviour of {self._pair.module.text} explains this one"
         what += (
             ", and none shorter fails." if decision.is_shortest else ". A shorter one may exist."

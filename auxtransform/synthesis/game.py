@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from auxtransform.graphs.state_sets import TooLargeError
+from auxtransform.graphs.macrostates import TooLargeError
 from auxtransform.synthesis.moves import Move, Mover, Prepared
 from auxtransform.synthesis.observations import Observed
 

@@ -13,7 +13,7 @@ from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison
-from auxtransform.graphs.state_sets import TooLargeError
+from auxtransform.graphs.macrostates import TooLargeError
 from auxtransform.probes.exploring import Explored
 from auxtransform.probes.replay import evaluate
 from auxtransform.refining.exploration import AbstractGraph
@@ -82,7 +82,9 @@ class _Search:
         self._spec = observations.observe_spec(pair, explored, names)
         comparison = Comparison(explored.graph, abstract.graph, tick)
         sets = set(simulations.reachable(explored.graph, comparison.forwards(True)))
-        along = sorted({state for number in sets for state in comparison.sets.members(number)})
+        along = sorted(
+            {state for number in sets for state in comparison.macrostates.members(number)}
+        )
         self._abstract = observations.observe_abstract(pair, abstract, along)
         module = Extension("", subject.scopes, [], names, subject.root_scope.visible)
         self._wording = Wording(pair, self._spec, self._abstract, module)

@@ -47,7 +47,7 @@ class Simulation:
         )
 
     def allowed(self, stutters: bool) -> list[frozenset[int]]:
-        comparison, sets = self._comparison, self._comparison.sets
+        comparison, sets = self._comparison, self._comparison.macrostates
         reached = simulations.reachable(comparison.concrete, comparison.forwards(stutters))
         numbers = [*map(sets.meet, comparison.forward_simulation(stutters), reached)]
         distinct = {number: frozenset(sets.members(number)) for number in set(numbers)}
