@@ -150,4 +150,7 @@ def digest_of(copied: dict[str, list[str]], modules: Iterable[ModuleText]) -> st
                 parts += [unit.module.text, *(part.shape() for part in unit.substitutions)]
             elif isinstance(unit, Declaration) and unit.is_variable:
                 parts.append(unit.name)
+        inner = [each for name, each in module.submodules.items() if name in copied[module.name]]
+        if inner:
+            parts.append(digest_of(copied, inner))
     return digest("\n".join(parts))

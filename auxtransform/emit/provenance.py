@@ -13,6 +13,7 @@ from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.pipeline import Transformed
 from auxtransform.rewrite.refinement import Refinement
 from auxtransform.semantics.symbols import Definition
+from auxtransform.syntax.modules import ModuleText
 
 _BREAK_AFTER = 56
 
@@ -127,4 +128,15 @@ class Provenance:
         copied: dict[str, dict[str, None]] = {module.name: {} for module in modules}
         for origin in origins:
             copied.setdefault(origin.module, {})[origin.text.name] = None
+        if self._plan.edition.watches_submodules:
+            for module in workspace.modules.values():
+                _add_submodules(module, copied)
         return {module: list(names) for module, names in copied.items()}
+
+
+def _add_submodules(module: ModuleText, copied: dict[str, dict[str, None]]) -> None:
+    """A submodule that was copied from is listed among the definitions of the module around it."""
+    for name, inner in module.submodules.items():
+        _add_submodules(inner, copied)
+        if name in copied:
+            copied.setdefault(module.name, {})[name] = None

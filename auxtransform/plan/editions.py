@@ -21,7 +21,18 @@ class Edition(NamedTuple):
     marks_short_copies: bool = True  # a copy of `LET i` is i_, and leaves i to quantifiers
     guesses_from_use: bool = True  # also for a constant that the user's cfg lacks
     records_all_libraries: bool = True
+    # New in format 3:
+    types_hidden_variables: bool = True  # with the abstract module's Apalache annotations
+    watches_submodules: bool = True  # a change to one makes the result out of date
+    explains_steps: bool = True  # the conditions of `steps` name their idiom
+    wraps_lines: bool = True  # long tuples and headers
 
 
-CURRENT = Edition(format=2)
-EDITIONS = {1: Edition(1, *[False] * (len(Edition._fields) - 1)), 2: CURRENT}
+_NEW_IN_FORMAT_3 = Edition._fields[Edition._fields.index("types_hidden_variables") :]
+
+CURRENT = Edition(format=3)
+EDITIONS = {
+    1: Edition(format=1, **dict.fromkeys(Edition._fields[1:], False)),
+    2: Edition(format=2, **dict.fromkeys(_NEW_IN_FORMAT_3, False)),
+    3: CURRENT,
+}

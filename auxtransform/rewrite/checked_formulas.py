@@ -5,7 +5,7 @@ from collections.abc import Collection
 from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
-from auxtransform.rewrite.layer import Workshop
+from auxtransform.rewrite.layer import Rewriting
 from auxtransform.semantics import conjuncts
 from auxtransform.semantics.extension import Extension, Need
 from auxtransform.semantics.levels import Level, facts, level
@@ -14,11 +14,11 @@ from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 
-def named_checks(plan: Plan, workshop: Workshop, subject: Subject) -> dict[str, list[Definition]]:
+def named_checks(plan: Plan, rewriting: Rewriting, subject: Subject) -> dict[str, list[Definition]]:
     """The plan's invariants, properties and constraints, by the model's keyword."""
 
     def find(keyword: str, text: Source) -> Definition:
-        definition = _formula(text, workshop.module, subject)
+        definition = _formula(text, rewriting.module, subject)
         if keyword != "PROPERTY" and level(definition()) > Level.STATE:
             remedy = "List it under properties, or remove its primes and temporal operators."
             raise InputError(f"{text.text} is not a state predicate", text.place(), remedy)
@@ -27,7 +27,7 @@ def named_checks(plan: Plan, workshop: Workshop, subject: Subject) -> dict[str, 
         if keyword == "PROPERTY" and level(definition()) <= Level.STATE:
             message = f"as a property, {text.text} is checked only in the initial states"
             remedy = "List it under invariants to check it in all."
-            workshop.findings.warn(message, text.place(), remedy)
+            rewriting.findings.warn(message, text.place(), remedy)
         return definition
 
     return {word: [find(word, text) for text in texts] for word, texts in plan.checks.items()}
@@ -49,8 +49,8 @@ def early_constraints(
     return found
 
 
-def assumptions(plan: Plan, workshop: Workshop, subject: Subject) -> list[Node]:
-    found = [_formula(text, workshop.module, subject)() for text in plan.assumptions]
+def assumptions(plan: Plan, rewriting: Rewriting, subject: Subject) -> list[Node]:
+    found = [_formula(text, rewriting.module, subject)() for text in plan.assumptions]
     for text, call in zip(plan.assumptions, found, strict=True):
         if level(call) != Level.TEMPORAL or not conjuncts.is_liveness(call):
             remedy = "Assume only fairness. To bound the model, list it under constraints."

@@ -9,7 +9,7 @@ from auxtransform.plan.rules import Key
 from auxtransform.plan.selectors import Match, Matcher, Selector
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Condition
-from auxtransform.rewrite.layer import Workshop, stem_of
+from auxtransform.rewrite.layer import Rewriting, stem_of
 from auxtransform.rewrite.spec import Spec, identifier
 from auxtransform.rewrite.splitting_on_demand import Targeter
 from auxtransform.rewrite.user_expressions import parsed
@@ -25,12 +25,15 @@ _KEY = Key("rewrite", "", level="action")
 
 
 def replace_actions(
-    workshop: Workshop, spec: Spec, rewrites: Sequence[tuple[Selector, Source]], splitter: Splitter
+    rewriting: Rewriting,
+    spec: Spec,
+    rewrites: Sequence[tuple[Selector, Source]],
+    splitter: Splitter,
 ) -> Spec:
     texts = dict(rewrites)
-    subactions = Targeter(splitter, workshop.findings).expose(spec.subactions, texts, 0)
+    subactions = Targeter(splitter, rewriting.findings).expose(spec.subactions, texts, 0)
     matcher = Matcher(list(texts), 0)
-    workshop.module.items.append(Section("Equivalent forms of some actions."))
+    rewriting.module.items.append(Section("Equivalent forms of some actions."))
     result: list[Subaction] = []
     changes: list[tuple[Selector, Subaction, Subaction]] = []
     for match, group in groupby(subactions, matcher.match):
@@ -40,14 +43,14 @@ def replace_actions(
             continue
         _refuse_overlap(match, parts[0], texts)
         old = _up_to(parts[0], match)
-        new = _replacement(workshop, old, match, texts[match.selector])
+        new = _replacement(rewriting, old, match, texts[match.selector])
         changes.append((match.selector, old, new))
         result.append(new)
-    workshop.findings.report(matcher.review(subactions))
+    rewriting.findings.report(matcher.review(subactions))
 
-    next_state = specs.assemble(result, workshop.module, "R")
+    next_state = specs.assemble(result, rewriting.module, "R")
     body = specs.conjoin(spec.initial, next_state, spec.subscript, spec.liveness)
-    whole = workshop.module.define(f"{spec.stem}R", body)
+    whole = rewriting.module.define(f"{spec.stem}R", body)
     rewritten = spec._replace(whole=whole, next=next_state, subactions=tuple(result))
     for source, goal, name, fails in (
         (spec, rewritten, "Keeps", "the replacement loses this step"),
@@ -57,8 +60,8 @@ def replace_actions(
             action = (old if source is spec else new).action
             claim = paths.wherever(old.path, build.implies(action, goal.next))
             about = Condition("step", old.label().name, fails, [f"rewrite.{selector.as_key}"])
-            workshop.conditions.add(f"Rewrite{name}{identifier(about.action)}", claim, about)
-        workshop.conditions.state(source)
+            rewriting.conditions.add(f"Rewrite{name}{identifier(about.action)}", claim, about)
+        rewriting.conditions.state(source)
     replaced = {id(new) for _, _, new in changes}
     split = [splitter.named_below(sub) if id(sub) in replaced else [sub] for sub in result]
     return rewritten._replace(subactions=tuple(sub for parts in split for sub in parts))
@@ -81,14 +84,14 @@ def _up_to(sub: Subaction, match: Match) -> Subaction:
     return Subaction(sub.path[: depth + 1], stop.core, stop.trailing)
 
 
-def _replacement(workshop: Workshop, old: Subaction, match: Match, text: Source) -> Subaction:
+def _replacement(rewriting: Rewriting, old: Subaction, match: Match, text: Source) -> Subaction:
     name = match.stop.name
     # Without arguments, the action's own name stands for this very use of it.
     uses = [use for use in parsed(text).free_names() if use.text == name]
     is_bare = not any(use.children for use in uses)
     extra: dict[str, Entry] = {name: macro(old.core)} if is_bare else {}
-    body = workshop.checker(-1).resolve(text, _KEY, (old, match), extra).bare()
-    call = workshop.module.define(stem_of(old, None) + "R", body, match.stop.parameters)
+    body = rewriting.checker(-1).resolve(text, _KEY, (old, match), extra).bare()
+    call = rewriting.module.define(stem_of(old, None) + "R", body, match.stop.parameters)
     stop = copy(match.stop)
     stop.definition = terms.called(call)
     return Subaction((*old.path[:-1], stop), call, old.trailing)

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from auxtransform.plan import rules
 from auxtransform.plan.contents import On, RefinementPlan, VariablePlan
 from auxtransform.plan.typed_keys import Settings
+from auxtransform.rewrite import hiding
 from auxtransform.rewrite.plan_definitions import as_name
 from auxtransform.rewrite.user_expressions import parsed
 from auxtransform.semantics import abstract_specs
@@ -12,19 +13,26 @@ from auxtransform.semantics.extension import Extension
 from auxtransform.semantics.levels import facts
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax import build
+from auxtransform.syntax.modules import Declaration
 from auxtransform.syntax.printer import printed
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 
-def declare(module: Extension, plan: RefinementPlan) -> dict[str, Variable]:
-    """A new variable for each abstract one that is hidden."""
+def hidden_declarations(module: Extension, plan: RefinementPlan) -> list[Declaration]:
+    """The abstract variables that neither `with` nor a namesake makes visible."""
     declared = module.scopes.top.scope_named(as_name(plan.module)).declared
-    variables = [name for name, declaration in declared.items() if declaration.is_variable]
+    quantified = hiding.quantified_variables(module, plan)
+    variables = {n: each for n, each in (declared | quantified).items() if each.is_variable}
     mapped = {name.text for name, _ in plan.mapping}
-    asked = abstract_specs.hidden_names(plan.hidden, plan.module.text, variables, mapped)
-    hidden = [n for n in variables if n in asked or not (n in mapped or n in module.names)]
-    return {name: _new(module, module.hidden_name(name)) for name in hidden}
+    asked = abstract_specs.hidden_names(plan.hidden, plan.module.text, list(variables), mapped)
+    visible = mapped | (module.names.keys() - asked - quantified.keys())
+    return [declaration for name, declaration in variables.items() if name not in visible]
+
+
+def declare(module: Extension, hidden: Sequence[Declaration]) -> dict[str, Variable]:
+    """A new variable for each, by its abstract name."""
+    return {each.name: _new(module, module.hidden_name(each.name)) for each in hidden}
 
 
 def _new(module: Extension, name: str) -> Variable:

@@ -28,7 +28,7 @@ def _template(text: str) -> Node:
     return parse_expression(Source("a rule", text))
 
 
-class Workshop:
+class Rewriting:
     """What lasts from the first variable to the last.
 
     `library` makes one of our modules available, and gives its name.
@@ -79,15 +79,15 @@ class Target(NamedTuple):
 
 
 class Layer:
-    def __init__(self, workshop: Workshop, plan: VariablePlan, stage: int, spec: Spec) -> None:
-        self.workshop = workshop
-        self.module = workshop.module
-        self.findings = workshop.findings
+    def __init__(self, rewriting: Rewriting, plan: VariablePlan, stage: int, spec: Spec) -> None:
+        self.rewriting = rewriting
+        self.module = rewriting.module
+        self.findings = rewriting.findings
         self.plan = plan
         self.stage = stage
         self.spec = spec
-        self.is_last = stage == len(workshop.added) - 1
-        self.checker = workshop.checker(stage)
+        self.is_last = stage == len(rewriting.added) - 1
+        self.checker = rewriting.checker(stage)
         standard = self.module.scopes.standard
         self._library: dict[str, Entry] = {
             **standard("Naturals").exported,
@@ -96,7 +96,7 @@ class Layer:
 
     @property
     def symbol(self) -> Variable:
-        return self.workshop.added[self.stage]
+        return self.rewriting.added[self.stage]
 
     @cached_property
     def variable(self) -> Node:
@@ -129,7 +129,7 @@ class Layer:
         self, library: str, values: Mapping[str, Node], name: str, *, try_unnamed: bool = True
     ) -> Mapping[str, Entry]:
         """Instantiates one of our modules, whose operators the templates can then use."""
-        module = self.workshop.library(library)
+        module = self.rewriting.library(library)
         names = self.module.instantiate(module, values, name, try_unnamed=try_unnamed)
         self._library |= names
         return names
@@ -141,7 +141,7 @@ class Layer:
         return self.instance_of(self.plan.rule.templates[template], values)
 
     def instance_of(self, text: str, values: Mapping[str, Node]) -> Node:
-        has_one = self.stage < len(self.workshop.added)
+        has_one = self.stage < len(self.rewriting.added)
         own = {self.plan.rule.letter.lower(): self.variable} if has_one else {}
         own |= values
         macros = {name: macro(value) for name, value in own.items()}
@@ -167,7 +167,7 @@ class Layer:
         keys = [key.format(selector=selector, side=side) for key in rule.keys]
         name = rule.name.format(action=self.stem(target) if target else "")
         about = Condition(rule.form, target.name if target else "", rule.fails, keys)
-        self.workshop.conditions.add(name, claim, about)
+        self.rewriting.conditions.add(name, claim, about)
 
     def stem(self, target: Target) -> str:
         return stem_of(target.sub, self.stage)
@@ -178,11 +178,11 @@ class Layer:
 
     def declare(self, *symbols: Variable) -> Spec:
         """Closes the conditions, which must not see the variables, and then declares them."""
-        module, spec, workshop = self.module, self.spec, self.workshop
+        module, spec, rewriting = self.module, self.spec, self.rewriting
         if symbols:
-            workshop.conditions.close(spec, symbols[0].name, workshop.declared)
+            rewriting.conditions.close(spec, symbols[0].name, rewriting.declared)
         for symbol in (*symbols, *self.checker.read_early):
-            workshop.declare(symbol)
+            rewriting.declare(symbol)
 
         def widened(variables: Node) -> Node:
             items = variables.children if variables.kind == "tuple" else [variables]

@@ -10,7 +10,7 @@ from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Condition, Conditions, ConditionsModel
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.kinds import rewriter
-from auxtransform.rewrite.layer import Layer, Workshop
+from auxtransform.rewrite.layer import Layer, Rewriting
 from auxtransform.rewrite.refinement import Refinement, state_mapping
 from auxtransform.rewrite.spec import Spec
 from auxtransform.rewrite.splitting_on_demand import Demands, Targeter, prepare
@@ -53,6 +53,7 @@ def transform(
     kinds = {_new_variable(module, variable): variable.rule.kind for variable in plan.variables}
     own = plan.definitions and plan_definitions.OwnDefinitions(module, plan.definitions)
     layers, follower = list(plan.variables), None
+    annotations = {v.name.text: t.text for v in layers if (t := v.settings.texts.get("type"))}
     if plan.refinement:  # INSTANCE would take a generated name for one of these
         abstract = plan_definitions.as_name(plan.refinement.module)
         if plan.refinement.steps:
@@ -61,38 +62,40 @@ def transform(
             follower = Follower(module, plan.refinement, plan.constants)
             layers += follower.stuttering
             kinds |= follower.kinds
+            if plan.edition.types_hidden_variables:
+                annotations |= follower.annotations
         module.reserved |= subject.scopes.top.scope_named(abstract).declared.keys()
 
     def constraints(declared: Sequence[Variable]) -> list[Node]:
         return checked_formulas.early_constraints(plan, module, kinds.keys() - set(declared))
 
-    workshop = Workshop(
+    rewriting = Rewriting(
         module=module,
         kinds=kinds,
-        annotations={v.name.text: t.text for v in layers if (t := v.settings.texts.get("type"))},
+        annotations=annotations,
         edition=plan.edition,
         conditions=Conditions(module, constraints),
         library=library,
     )
     stages = list(enumerate(layers)) + ([(len(kinds), plan.steps)] if plan.steps else [])
-    original, spec = _split_as_planned(subject, plan, workshop, stages)
+    original, spec = _split_as_planned(subject, plan, rewriting, stages)
     if follower:
-        follower.define_change(workshop, original)
+        follower.define_change(rewriting, original)
     for stage, variable in enumerate(layers):
-        spec = rewriter(variable.rule.kind)(Layer(workshop, variable, stage, spec))
+        spec = rewriter(variable.rule.kind)(Layer(rewriting, variable, stage, spec))
     refinement = None
     if follower and plan.steps:
-        spec, refinement = follower.add(Layer(workshop, plan.steps, len(kinds), spec))
-    workshop.conditions.close(spec, None, workshop.declared)
+        spec, refinement = follower.add(Layer(rewriting, plan.steps, len(kinds), spec))
+    rewriting.conditions.close(spec, None, rewriting.declared)
     module.items += [Need((spec.whole,)), Need((original.initial, original.next), runs=False)]
 
     if own:
         own.finish()
-    checks = checked_formulas.named_checks(plan, workshop, subject)
-    assumptions = checked_formulas.assumptions(plan, workshop, subject)
+    checks = checked_formulas.named_checks(plan, rewriting, subject)
+    assumptions = checked_formulas.assumptions(plan, rewriting, subject)
     if plan.refinement and not refinement:
-        refinement = state_mapping(workshop, plan.refinement, spec)
-    findings = workshop.findings
+        refinement = state_mapping(rewriting, plan.refinement, spec)
+    findings = rewriting.findings
     if findings.stuttering_ids:
         from auxtransform.rewrite.stutter_ids import impossible_ids
 
@@ -104,8 +107,8 @@ def transform(
         original=original,
         result=spec,
         kinds=kinds,
-        conditions=workshop.conditions.models,
-        main_conditions=workshop.conditions.in_main_model,
+        conditions=rewriting.conditions.models,
+        main_conditions=rewriting.conditions.in_main_model,
         checks=checks,
         assumptions=assumptions,
         refinement=refinement,
@@ -114,27 +117,27 @@ def transform(
 
 
 def _split_as_planned(
-    subject: Subject, plan: Plan, workshop: Workshop, stages: Sequence[tuple[int, VariablePlan]]
+    subject: Subject, plan: Plan, rewriting: Rewriting, stages: Sequence[tuple[int, VariablePlan]]
 ) -> tuple[Spec, Spec]:
     """The spec as it is given, and with the subactions that the plan needs."""
-    splitter, findings = Splitter(subject.formula.next), workshop.findings
+    splitter, findings = Splitter(subject.formula.next), rewriting.findings
     demands = Demands(plan, [layer for _, layer in stages])
     namer = Namer(splitter, plan.location.whole, demands.needs_parts, plan.edition.merges_helpers)
-    spec = original = _original(subject, workshop, tuple(namer.subactions(subject.formula.name)))
+    spec = original = _original(subject, rewriting, tuple(namer.subactions(subject.formula.name)))
     findings.rely_on(subject.formula.copied)
     if plan.rewrites:
         from auxtransform.rewrite.equivalent_actions import replace_actions
 
-        spec = replace_actions(workshop, spec, plan.rewrites, splitter)
+        spec = replace_actions(rewriting, spec, plan.rewrites, splitter)
     subactions, targeter = list(spec.subactions), Targeter(splitter, findings)
     for stage, layer in stages:
-        subactions = prepare(subactions, layer, stage, targeter, workshop.module.names)
+        subactions = prepare(subactions, layer, stage, targeter, rewriting.module.names)
     findings.report(splitter.notes(subactions))
     if stages or plan.rewrites:
         findings.rely_on(definition for sub in subactions for definition in sub.entered)
     if any(layer.shows_action_names for _, layer in stages):
         findings.report(shared_names(subactions))
-    return original, spec._replace(subactions=tuple(workshop.named(sub) for sub in subactions))
+    return original, spec._replace(subactions=tuple(rewriting.named(sub) for sub in subactions))
 
 
 def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
@@ -143,13 +146,13 @@ def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
     return variable
 
 
-def _original(subject: Subject, workshop: Workshop, subactions: tuple[Subaction, ...]) -> Spec:
-    given, module = subject.formula, workshop.module
-    own = module.inherited.get("vars") if workshop.edition.finds_vars and not given.whole else None
+def _original(subject: Subject, rewriting: Rewriting, subactions: tuple[Subaction, ...]) -> Spec:
+    given, module = subject.formula, rewriting.module
+    own = module.inherited.get("vars") if rewriting.edition.finds_vars and not given.whole else None
     named = own() if isinstance(own, Definition) and not own.arity else None
     if named and formula.is_tuple_of(named, subject.variables):
         given = given._replace(subscript=named)
-        workshop.findings.rely_on(formula.tuples_in(named))
+        rewriting.findings.rely_on(formula.tuples_in(named))
     variables = given.subscript
     if not formula.is_tuple_of(variables, subject.variables):
         variables = module.define("allVars", build.tuple_([*map(build.call, subject.variables)]))
@@ -157,7 +160,7 @@ def _original(subject: Subject, workshop: Workshop, subactions: tuple[Subaction,
         message = f"the subscript of the next-state relation leaves out {', '.join(left_out)}"
         place = given.subscript.place
         remedy = "It is kept as written; added steps leave every variable unchanged."
-        workshop.findings.warn(message, place, remedy)
+        rewriting.findings.warn(message, place, remedy)
     initial = build.junction("and", given.initial)
     init = terms.called(initial)
     whole = given.whole or module.define(

@@ -118,9 +118,13 @@ def substitutions(
     instantiated: Name,
     given: Mapping[str, Node],
     keys: Sequence[Source] = (),
+    quantified: Mapping[str, Declaration] | None = None,
 ) -> dict[str, Node]:
-    """A checked value for every constant and variable of a module that is instantiated."""
-    declared = module.scopes.top.scope_named(instantiated).declared
+    """A checked value for every constant and variable of a module that is instantiated.
+
+    The variables in `quantified` are under an \\EE there, and get a value too.
+    """
+    declared = {**module.scopes.top.scope_named(instantiated).declared, **(quantified or {})}
     for name in given:
         if name not in declared:
             place = next((key.place() for key in keys if key.text == name), instantiated.span.place)

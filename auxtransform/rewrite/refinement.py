@@ -7,11 +7,12 @@ from auxtransform.errors.diagnostics import InputError
 from auxtransform.model.constants import AbstractInstance
 from auxtransform.plan.contents import RefinementPlan
 from auxtransform.plan.rules import Key
-from auxtransform.rewrite.layer import Workshop
+from auxtransform.rewrite import hiding
+from auxtransform.rewrite.layer import Rewriting
 from auxtransform.rewrite.plan_definitions import as_name, substitutions
 from auxtransform.rewrite.spec import Spec, conjoin
 from auxtransform.rewrite.user_expressions import parsed
-from auxtransform.semantics import abstract_specs, formula, terms
+from auxtransform.semantics import abstract_specs, terms
 from auxtransform.semantics.extension import Section, State
 from auxtransform.semantics.levels import facts
 from auxtransform.semantics.symbols import Global, Variable
@@ -30,14 +31,15 @@ class Refinement(NamedTuple):
 
 
 def instantiate(
-    workshop: Workshop, plan: RefinementPlan, hidden: Mapping[str, Variable]
+    rewriting: Rewriting, plan: RefinementPlan, hidden: Mapping[str, Variable]
 ) -> Refinement:
     """Adds the instance of the abstract module. `hidden` are new variables for some of its own."""
-    module, abstract = workshop.module, as_name(plan.module)
+    module, abstract = rewriting.module, as_name(plan.module)
     given = {name.text: parsed(text) for name, text in plan.mapping}
     given |= {name: Node("name", v.name, (), ("",), abstract.span) for name, v in hidden.items()}
-    values = substitutions(module, module.resolver(), abstract, given, [n for n, _ in plan.mapping])
-    checker = workshop.checker(len(workshop.added))
+    keys, quantified = [name for name, _ in plan.mapping], hiding.quantified_variables(module, plan)
+    values = substitutions(module, module.resolver(), abstract, given, keys, quantified)
+    checker = rewriting.checker(len(rewriting.added))
     for name, text in plan.mapping:
         checker.check(values[name.text], text, Key(f"with.{name.text}", "", level="action"))
         if read := facts(values[name.text]).variables.intersection(hidden.values()):
@@ -45,20 +47,18 @@ def instantiate(
             raise InputError(message, text.place(), f"Hide {name.text} too, or map both.")
 
     instance = module.fresh("Abstract")
-    names = module.instantiate_as(instance, abstract.text, values)
+    if quantified:
+        found = hiding.instantiate_body(module, rewriting.findings, instance, plan, values)
+    else:
+        names = module.instantiate_as(instance, abstract.text, values)
+        found = abstract_specs.find(names, plan.module, plan.spec)
     declared = module.scopes.top.scope_named(abstract).declared
     variables = [name for name, declaration in declared.items() if declaration.is_variable]
-    found = abstract_specs.find(names, plan.module, plan.spec)
     scope = "" if plan.has_liveness else f"the liveness of {abstract.text} is not checked"
-    if quantified := found.whole and formula.hiding(found.whole):
-        inside = quantified.inner[0] if quantified.inner else "the formula inside"
-        message = f"{found.name} hides variables with \\EE, which TLC cannot check"
-        remedy = f"Refine {inside}, or use `auxtransform refines`."
-        workshop.findings.warn(message, plan.module.place(), remedy)
     whole, initial = found.whole, None
     if whole is None or plan.steps or not plan.has_liveness:
         parts = found.split([values[name] for name in variables])
-        workshop.findings.rely_on(parts.copied)
+        rewriting.findings.rely_on(parts.copied)
         initial = build.junction("and", parts.initial)
         if whole is None or not plan.has_liveness:
             body = conjoin(initial, parts.next, parts.subscript, ())
@@ -69,11 +69,15 @@ def instantiate(
         used = (node.symbol for node in terms.reach([values[name]]))
         return not any(isinstance(s, Global) and s.module in (module.name, "") for s in used)
 
-    texts = {name.text: text.text for name, text in plan.mapping if is_own(name.text)}
+    texts = {
+        name.text: text.text
+        for name, text in plan.mapping
+        if is_own(name.text) and name.text not in quantified
+    }
     has_namesake = any(name not in given and is_own(name) for name in variables)
     visible = {n: text for n, text in texts.items() if not (has_namesake and n in variables)}
     return Refinement(
-        instance=AbstractInstance(instance, any(name not in variables for name in given)),
+        instance=AbstractInstance(instance, not given.keys() <= {*variables, *quantified}),
         formula=whole,
         initial=initial,
         scope=scope,
@@ -83,14 +87,14 @@ def instantiate(
     )
 
 
-def state_mapping(workshop: Workshop, plan: RefinementPlan, spec: Spec) -> Refinement:
-    workshop.module.items.append(Section(f"The refinement mapping to {plan.module.text}."))
-    refinement = instantiate(workshop, plan, {})
-    state_theorem(workshop, refinement, spec)
+def state_mapping(rewriting: Rewriting, plan: RefinementPlan, spec: Spec) -> Refinement:
+    rewriting.module.items.append(Section(f"The refinement mapping to {plan.module.text}."))
+    refinement = instantiate(rewriting, plan, {})
+    state_theorem(rewriting, refinement, spec)
     return refinement
 
 
-def state_theorem(workshop: Workshop, refinement: Refinement, spec: Spec) -> None:
-    workshop.module.items.append(
+def state_theorem(rewriting: Rewriting, refinement: Refinement, spec: Spec) -> None:
+    rewriting.module.items.append(
         State("THEOREM", build.infix("=>", spec.whole, refinement.formula))
     )

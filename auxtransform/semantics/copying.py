@@ -29,7 +29,7 @@ def obstacle(
     for node in definition.body.walk():
         symbol = node.symbol
         is_used = not (safety and node.kind == "fairness")
-        if instance and is_used and _hides_primes(node) and not instance.keeps_enabled:
+        if instance and is_used and hides_primes(node) and not instance.keeps_enabled:
             return f"{name} uses ENABLED or fairness, which its instance's substitution changes"
         if node.kind == "select" and not getattr(node.children[0].symbol, "spelling", None):
             return f"{name} names a part of a LOCAL definition"
@@ -42,7 +42,7 @@ def obstacle(
     return None
 
 
-def _hides_primes(node: Node) -> bool:
+def hides_primes(node: Node) -> bool:
     return node.kind == "fairness" or node.is_operator("ENABLED") or node.is_operator("\\cdot")
 
 
@@ -54,7 +54,11 @@ def inlined(node: Node, variables: Collection[Variable], remedy: str) -> Node:
     definition = node.symbol
     if not isinstance(definition, Definition):
         return node
-    read = sorted(v.name for v in facts(definition()).variables.intersection(variables))
+    instance = definition.origin.instance if definition.origin else None
+    # What an instance substitutes for a variable cannot be primed, so it counts as read inside.
+    substituted = node.children[: len(definition.implicit)] if instance else ()
+    parts = [definition(), *substituted] if instance and instance.variables() else [definition()]
+    read = sorted(v.name for part in parts for v in facts(part).variables.intersection(variables))
     if not read:
         return node
     if reason := obstacle(definition):

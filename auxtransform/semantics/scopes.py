@@ -207,6 +207,16 @@ class Instance:
         definition.stands_for = self._scopes.stands_for.get(definition.key, ())
         return definition
 
+    @property
+    def is_submodule(self) -> bool:
+        return self.module in self._submodules
+
+    def exported(self) -> Mapping[str, Entry]:
+        return self._built[self.module].exported
+
+    def declared(self) -> Mapping[str, Declaration]:
+        return self._built[self.module].declared
+
     def values(self) -> dict[str, Node]:
         return {unit.name: macro.value() for unit, macro in self._macros}
 

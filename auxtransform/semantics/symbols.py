@@ -1,6 +1,6 @@
 """The things that a name can stand for."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple, Protocol
@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from auxtransform.errors.diagnostics import Place
 from auxtransform.syntax import build
 from auxtransform.syntax.config import Assignment
-from auxtransform.syntax.modules import DefinitionText
+from auxtransform.syntax.modules import Declaration, DefinitionText
 from auxtransform.syntax.printer import Spelling
 from auxtransform.syntax.source import Span
 from auxtransform.syntax.tree import Node, Symbol
@@ -193,6 +193,14 @@ class Substitution(Protocol):
 
     @property
     def module(self) -> str: ...
+
+    @property
+    def is_submodule(self) -> bool: ...
+
+    def exported(self) -> Mapping[str, object]:
+        """The names that the instantiated module makes visible."""
+
+    def declared(self) -> Mapping[str, Declaration]: ...
 
     def values(self) -> dict[str, Node]: ...
 

@@ -1,10 +1,11 @@
 """Modules as lists of declarations, definitions and instances. Proofs are passed over."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import InputError
-from auxtransform.syntax import build
+from auxtransform.syntax import build, lexical
 from auxtransform.syntax.expressions import Converter
 from auxtransform.syntax.grammar import Parsed, RawNode
 from auxtransform.syntax.source import Source, Span
@@ -21,6 +22,17 @@ class Declaration(NamedTuple):
     arity: int
     is_variable: bool
     span: Span
+
+    @property
+    def type_annotation(self) -> str | None:
+        """Apalache's `@type: ...;` in the comments just before the name."""
+        source = self.span.source
+        if "@type:" not in source.text:
+            return None
+        code = lexical.without_comments(source, is_module=True)[: self.span.start]
+        comments = source.laid_out[len(code.rstrip()) : self.span.start]
+        found = re.search(r"@type:(.*?);", comments, re.DOTALL)
+        return re.sub(r"(?m)^ *\\\*", "", found[1]) if found else None
 
 
 class DefinitionText(NamedTuple):

@@ -6,7 +6,7 @@ from auxtransform.errors.diagnostics import InputError
 from auxtransform.plan.contents import RefinementPlan
 from auxtransform.rewrite import hidden_variables, refinement
 from auxtransform.rewrite import spec as specs
-from auxtransform.rewrite.layer import Layer, Target, Workshop, as_test
+from auxtransform.rewrite.layer import Layer, Rewriting, Target, as_test
 from auxtransform.rewrite.refinement import Refinement
 from auxtransform.rewrite.spec import Spec
 from auxtransform.semantics import copying, paths, terms
@@ -30,26 +30,32 @@ class Follower:
         self._replaced = {
             n.text for n, value in constants if n.text != value.text and not _is_plain(value)
         }
-        self._hidden = hidden_variables.declare(module, plan)
+        declarations = hidden_variables.hidden_declarations(module, plan)
+        self._hidden = hidden_variables.declare(module, declarations)
+        self.annotations = {
+            self._hidden[each.name].name: text
+            for each in declarations
+            if (text := each.type_annotation)
+        }
         self._change_name = module.fresh("Changes")
         self._counters, self.stuttering = hidden_variables.counters(module, plan, self._change_name)
         self.kinds = dict.fromkeys(self._counters.values(), "stuttering")
         self.kinds |= dict.fromkeys(self._hidden.values(), "hidden")
         self._changes = build.TRUE
 
-    def define_change(self, workshop: Workshop, original: Spec) -> None:
+    def define_change(self, rewriting: Rewriting, original: Spec) -> None:
         """A step that changes none of the original variables performs no abstract action."""
-        workshop.module.reserved.remove(self._change_name)
+        rewriting.module.reserved.remove(self._change_name)
         unchanged = build.prefix("UNCHANGED", original.variables)
-        self._changes = workshop.module.define(self._change_name, build.prefix("~", unchanged))
+        self._changes = rewriting.module.define(self._change_name, build.prefix("~", unchanged))
 
     def add(self, layer: Layer) -> tuple[Spec, Refinement]:
-        hidden, workshop = list(self._hidden.values()), layer.workshop
+        hidden, rewriting = list(self._hidden.values()), layer.rewriting
         targets, names = layer.targets(), ", ".join(variable.name for variable in hidden)
         title = f"Hidden variables {names}: they follow" if hidden else "The steps perform"
         layer.module.items.append(Section(f"{title} the actions of {self._plan.module.text}."))
         new = layer.declare(*hidden)
-        stated = refinement.instantiate(workshop, self._plan, self._hidden)
+        stated = refinement.instantiate(rewriting, self._plan, self._hidden)
         assert stated.initial
         start = hidden_variables.narrowed(stated.initial, layer.setting("init"), hidden)
         initial = build.bullets("and", [layer.spec.initial, start])
@@ -61,12 +67,12 @@ class Follower:
             for t, duty in zip(targets, duties, strict=True)
         ]
         result = layer.finish(new, steps)
-        refinement.state_theorem(workshop, stated, result)
+        refinement.state_theorem(rewriting, stated, result)
 
         layer.module.items.append(Section("The conditions: no step or initial state is lost."))
         for target, duty in zip(targets, duties, strict=True):
             self._require_following(layer, target, duty)
-        workshop.conditions.check_in_main_model(result)
+        rewriting.conditions.check_in_main_model(result)
         self._require_start(layer, result, start)
         return result, stated
 
@@ -156,7 +162,7 @@ class Follower:
         initial = build.bullets("and", [layer.spec.initial, *unset])
         whole = module.define("InitialStates", specs.conjoin(initial, still, result.subscript, ()))
         spec = result._replace(whole=whole, next=still)
-        layer.workshop.conditions.check_apart(spec, layer.workshop.declared)
+        layer.rewriting.conditions.check_apart(spec, layer.rewriting.declared)
 
 
 def _is_plain(value: Source) -> bool:

@@ -62,7 +62,7 @@ def add_stuttering(layer: Layer) -> Spec:
     countdowns = {i: countdown for i, countdown in countdowns.items() if countdown.steps != 0}
     sites = sites_of(layer, {i: (targets[i], c.side) for i, c in countdowns.items()})
 
-    if layer.workshop.edition.lists_added_steps and sites:
+    if layer.rewriting.edition.lists_added_steps and sites:
         lines = dict.fromkeys(sites[i].description(c.side) for i, c in countdowns.items())
         heading = f"{layer.symbol.name} is top, except among the steps that are added"
         layer.module.items.insert(below_heading, Remark("\n".join([heading, *lines])))
