@@ -89,7 +89,9 @@ def instantiate_body(
             visible = [values[n] for n in variables if n in declared]
             conjuncts = _written_out(body, visible, findings).conjuncts()
             body = module.define(f"{name}Spec", build.bullets("and", conjuncts))
-    module.names[name] = NamedInstance((), (), lambda: {**outer, **inner})
+    instance = module.names[outer_name]
+    assert isinstance(instance, NamedInstance)
+    module.names[name] = instance._replace(names=lambda: {**outer, **inner})
     return AbstractSpec(plan.spec.text if plan.spec else "Spec", body)
 
 

@@ -23,6 +23,7 @@ class NamedInstance(NamedTuple):
     implicit: tuple[Bound, ...]
     parameters: tuple[Bound, ...]
     names: Callable[[], dict[str, "Entry"]]
+    resolver_in: Callable[[modules.ModuleText], "Resolver"]  # for text in one of its modules
 
 
 Entry = Symbol | Macro | NamedInstance

@@ -157,7 +157,11 @@ class Instance:
             site = (within.name if within else "", f"{text.name}!" if text.name else "")
             return _exported(found, site, self._scopes.replacements.names)
 
-        return NamedInstance(implicit, tuple(own), definitions)
+        def resolver_in(module: ModuleText) -> Resolver:
+            definitions()
+            return inner.resolver(inner.scope(module).visible)
+
+        return NamedInstance(implicit, tuple(own), definitions, resolver_in)
 
     def _instance_in_let(
         self, node: Node, names: Mapping[str, Entry], enclosing: Sequence[Bound]
