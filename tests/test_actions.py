@@ -2,6 +2,7 @@
 
 import io
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -263,3 +264,51 @@ def test_no_note_on_a_replaced_helper(cli):
     body += "Stop == x' = 0 /\\ y' = 0\nSpec == x = 0 /\\ y = 0 /\\ [][Ask \\/ Stop]_<<x, y>>"
     module("M", body, "SPECIFICATION Spec CONSTANT Send <- Other")
     assert cli("actions", "M.tla").err == ""
+
+
+def test_fields_named_like_keywords(cli):
+    module(
+        "M",
+        r"""
+        EXTENDS Naturals
+        VARIABLE r
+        Type == [TRUE : 0..1, STRING : {0}, BOOLEAN : [BOOLEAN -> {0}]]
+        Init == r = [TRUE |-> 0, STRING |-> 0, BOOLEAN |-> [b \in BOOLEAN |-> 0]]
+        Next == r \in Type /\ r' = [r EXCEPT !.TRUE = 1 - @ + r.STRING + [IF |-> 0].IF]
+        Spec == Init /\ [][Next]_r
+        THEOREM Spec => []TRUE
+        <1>1. CASE TRUE
+        <1>. QED
+        """,
+    )
+    added = cli("add-history", "M.tla", "--var", "h", "--init", "0", "--on", "Next", "r.TRUE")
+    assert added.code == 0
+    assert "h' = r.TRUE" in Path("MH.tla").read_text()
+    assert auxtransform.check("MH.tla").results[0].states == 3
+
+
+@pytest.mark.parametrize("instance", ["INSTANCE First", "LOCAL INSTANCE First", "EXTENDS First"])
+def test_a_submodule_can_use_its_sibling(cli, instance):
+    module(
+        "M",
+        f"""
+        VARIABLE v
+        One == 1
+        ---- MODULE First ----
+        Go == v' = One
+        ====
+        ---- MODULE Second ----
+        {instance}
+        Run == Go /\\ v = 0
+        ====
+        I == INSTANCE Second
+        Spec == v = 0 /\\ [][I!Run \\/ v' = 0]_v
+        """,
+    )
+    assert "I_RunH == /\\ I!Run" in cli("add-history", "M.tla", "--var", "h", "--stdout").out
+
+
+def test_a_submodule_comes_with_the_module_that_is_extended(cli):
+    module("Base", "VARIABLE v\n---- MODULE Inner ----\nGo == v' = 1\n====", cfg=None)
+    module("M", "EXTENDS Base\nI == INSTANCE Inner\nSpec == v = 0 /\\ [][I!Go]_v")
+    assert "I_GoH == /\\ I!Go" in cli("add-history", "M.tla", "--var", "h", "--stdout").out

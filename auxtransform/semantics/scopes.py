@@ -1,5 +1,6 @@
 """The names that each module makes visible, through EXTENDS, INSTANCE and LOCAL."""
 
+from collections import ChainMap
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -87,7 +88,7 @@ class Instance:
                 inherited = self.scope_named(name)
                 scope.declared.update(inherited.declared)
                 _merge(scope, inherited.exported, local=False)
-            self.add_units(module, scope)
+            self.add_units(module, scope, outer)
             _merge(scope, outer or {}, local=True)
         return self._built[module.name]
 
@@ -104,7 +105,11 @@ class Instance:
     def resolver(self, names: Mapping[str, Entry]) -> Resolver:
         return Resolver(names, self._instance_in_let)
 
-    def add_units(self, module: ModuleText, scope: Scope) -> None:
+    def add_units(
+        self, module: ModuleText, scope: Scope, outer: Mapping[str, Entry] | None = None
+    ) -> None:
+        """`outer` is what the module around a submodule has. The submodule's own names win."""
+        in_sight = ChainMap(scope.visible, dict(outer)) if outer else scope.visible
         for unit in module.units:
             if isinstance(unit, Declaration):
                 scope.declared[unit.name] = unit
@@ -112,7 +117,7 @@ class Instance:
             elif isinstance(unit, DefinitionText):
                 _merge(scope, {unit.name: self._defined(unit, module, scope)}, local=unit.local)
             else:
-                entry = self.instantiate(unit, scope.visible, module)
+                entry = self.instantiate(unit, in_sight, module)
                 _merge(scope, {unit.name: entry} if unit.name else entry.names(), local=unit.local)
 
     def instantiate(
@@ -147,7 +152,9 @@ class Instance:
         @cache
         def definitions() -> dict[str, Entry]:
             self._count_instance(text)
-            siblings = {**self._submodules, **(within.submodules if within else {})}
+            siblings = dict(self._submodules)
+            if within:
+                siblings |= self._scopes.workspace.submodules_of(within)
             if text.module.text in siblings:
                 inner.nest(siblings, names)
             scope = inner.scope_named(text.module)

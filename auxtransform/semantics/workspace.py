@@ -71,6 +71,11 @@ class Workspace:
                     found.append(other)
         return found
 
+    def submodules_of(self, module: ModuleText) -> dict[str, ModuleText]:
+        """Its own, and those of the modules that it extends."""
+        extended = self.reached_from(module, instances=False)
+        return {name: inner for each in extended for name, inner in each.submodules.items()}
+
     def _parse(self, name: str, text: Source) -> ModuleText:
         module = parse_module(text)
         if module.name != name:
@@ -118,7 +123,8 @@ class Workspace:
                     name.span.place,
                     "Move what they share into a module of its own.",
                 )
-            if other := self._find(name):
+            is_submodule = name.text in self.submodules_of(module)
+            if not is_submodule and (other := self._find(name)):
                 self._load_dependencies(other, chain)
         self._complete.add(module.name)
 

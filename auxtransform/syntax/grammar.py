@@ -49,7 +49,7 @@ class Parsed:
         raise self._syntax_error(stuck)
 
     def _parse(self, before: str, after: str) -> bytes:
-        whole = (before + lexical.without_number_sets(self.text) + after).replace("\f", " ")
+        whole = (before + lexical.with_plain_identifiers(self.text) + after).replace("\f", " ")
         self._byte_offsets = None
         if not whole.isascii():
             sizes = (len(c.encode("utf-8", "replace")) for c in whole)

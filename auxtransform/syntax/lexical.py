@@ -27,6 +27,12 @@ _INSIDE_COMMENTS = re.compile(r"\(\*|\*\)")
 _TOKEN = re.compile(rf"{_STRING}|/\\|\\/|<[\d+*]+>|<<|>>|\[\]|\]_|\\?\w+|\S")
 _WORD = re.compile(rf"{_STRING}|/\\|\\?\w+")
 _NUMBER_SET = re.compile(r"Nat|Int|Real")
+_RESERVED_WORD = "|".join(sorted(RESERVED))
+_FIELD_NAME = re.compile(
+    rf"""<[\d+*]+>\w*\.+ | \.\.+ | -\.   # dots that select no field: a proof step's, and operators
+    | (?P<field> \.\s*(?:{_RESERVED_WORD})\b | [\[,]\s*(?:{_RESERVED_WORD})\s*(?:\|->|[↦⟼:]) )""",
+    re.VERBOSE,
+)
 _PROOF_LEVEL = re.compile(r"<\d+>")
 _JUNCTIONS = ("/\\", "\\/", "∧", "∨")
 
@@ -106,9 +112,13 @@ def without_strings(text: str) -> str:
     return re.sub(_STRING, lambda found: '"' + " " * (len(found[0]) - 2) + '"', text)
 
 
-def without_number_sets(text: str) -> str:
-    """The grammar reserves Nat, Int and Real, which are ordinary identifiers."""
-    return _NUMBER_SET.sub(lambda found: found[0].lower(), text)
+def with_plain_identifiers(text: str) -> str:
+    """The text in lower case where the grammar would take an identifier for a reserved word.
+
+    Those are Nat, Int and Real anywhere, and a record's field named like a keyword.
+    """
+    text = _NUMBER_SET.sub(lambda found: found[0].lower(), text)
+    return _FIELD_NAME.sub(lambda found: found[0].lower() if found["field"] else found[0], text)
 
 
 def with_case_arm_closed(text: str, box: int) -> str | None:
