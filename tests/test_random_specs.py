@@ -5,7 +5,8 @@ import os
 import pytest
 
 import auxtransform
-from auxtransform.rewrite import spec, stutter_sites
+from auxtransform.rewrite import spec
+from auxtransform.rewrite.kinds.stuttering import sites
 from auxtransform.semantics.subactions import Subaction
 from auxtransform.syntax import build, printer
 from random_specs import RandomSpec
@@ -32,9 +33,9 @@ def is_caught(purpose, verdict):
 
 def test_catches_post_stutter_under_the_quantifier(monkeypatch):
     def as_in_the_paper(site):
-        return Subaction((*site._target.sub.path,), build.TRUE), site._has(["use"])
+        return Subaction((*site._planned.sub.path,), build.TRUE), site._has(["use"])
 
-    monkeypatch.setattr(stutter_sites.Site, "outside", as_in_the_paper)
+    monkeypatch.setattr(sites.StutterSite, "outside", as_in_the_paper)
     assert is_caught("equivalence", "violation")
 
 

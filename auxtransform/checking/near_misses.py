@@ -146,7 +146,10 @@ def _attempts(replay: Replay, claim: Claim, at_the_start: bool) -> list[_Attempt
         name = initial.text if terms.called(initial) else "Init"
         return [_Attempt(replay, 0, name.rpartition("!")[2], Subaction((), initial))]
     subactions = Namer(Splitter(claim.parts.next)).subactions("Next")
-    prefix = claim.parts.name.rpartition("!")[0] or subactions[0].stops[0].name.rpartition("!")[0]
+    prefix = (
+        claim.parts.name.rpartition("!")[0]
+        or subactions[0].named_actions[0].name.rpartition("!")[0]
+    )
     names = [sub.label().name.removeprefix(f"{prefix}!") for sub in subactions]
     return [
         _Attempt(replay, n, name, sub)

@@ -10,7 +10,7 @@ from auxtransform.probes.probe import BaseModel
 from auxtransform.probes.replay import parsed, transitions
 from auxtransform.semantics.naming import Namer
 from auxtransform.semantics.splitting import Splitter
-from auxtransform.semantics.subactions import Stop, Subaction
+from auxtransform.semantics.subactions import NamedAction, Subaction
 from auxtransform.syntax import build
 from auxtransform.tlc.values import UnreadableError, render
 
@@ -54,8 +54,11 @@ def _named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Ste
     return result
 
 
-def _label(target: Target, sub: Subaction) -> Stop:
-    return next((s for s in reversed(sub.stops) if s.name in target.aliases), None) or sub.label()
+def _label(target: Target, sub: Subaction) -> NamedAction:
+    return (
+        next((s for s in reversed(sub.named_actions) if s.name in target.aliases), None)
+        or sub.label()
+    )
 
 
 def _bare(action: str) -> str:

@@ -60,8 +60,8 @@ def list_actions(subject: Subject, at: tuple[int, int] | None = None) -> Spec:
 
 def _at(subject: Subject, subactions: list[Subaction], line: int, column: int) -> list[Subaction]:
     def narrowest(sub: Subaction) -> int | None:
-        spans = [stop.use for stop in sub.stops]
-        spans += [stop.definition.span for stop in sub.stops if stop.definition]
+        spans = [stop.use for stop in sub.named_actions]
+        spans += [stop.definition.span for stop in sub.named_actions if stop.definition]
         own = [span for span in spans if span and span.source is subject.input.source]
         return min((s.end - s.start for s in own if s.contains(line, column)), default=None)
 
@@ -85,5 +85,5 @@ def listed(sub: Subaction, source: Source) -> Action:
             Binding(name, f"{{{name} : {pattern} \\in {within}}}" if is_tuple else within)
             for name in names
         ]
-    via = [stop.name for stop in sub.stops if stop.definition and stop is not label]
+    via = [stop.name for stop in sub.named_actions if stop.definition and stop is not label]
     return Action(label.name, label.name, label.formals, context, via, *place[:3])

@@ -8,7 +8,7 @@ from auxtransform.errors.diagnostics import InputError
 from auxtransform.model.locating import Location
 from auxtransform.plan import rules
 from auxtransform.plan.editions import CURRENT, Edition
-from auxtransform.plan.rules import Rule
+from auxtransform.plan.rules import VariableRule
 from auxtransform.plan.selectors import Selector
 from auxtransform.plan.typed_keys import Origins, Settings, Table, check_choice
 from auxtransform.syntax.source import Source
@@ -47,7 +47,7 @@ class On(NamedTuple):
 
 
 class VariablePlan(NamedTuple):
-    rule: Rule
+    rule: VariableRule
     name: Source
     settings: Settings
     on: tuple[On, ...]
@@ -137,7 +137,7 @@ def _variable(table: Table) -> VariablePlan:
     return _with_settings(rule, name, table, "on")
 
 
-def _with_settings(rule: Rule, name: Source, table: Table, actions: str) -> VariablePlan:
+def _with_settings(rule: VariableRule, name: Source, table: Table, actions: str) -> VariablePlan:
     settings, ons = table.settings(rule.keys), []
     for selector, parent, key in table.table(actions).selectors():
         if rule.shorthand and not isinstance(parent.data[key], dict):

@@ -34,7 +34,7 @@ class Obligation(NamedTuple):
     keys: list[str]
 
 
-class Rule(NamedTuple):
+class VariableRule(NamedTuple):
     kind: str
     letter: str
     summary: str
@@ -57,13 +57,13 @@ def shipped_text(file_name: str) -> str:
 
 
 @cache
-def load(kind: str) -> Rule:
+def load(kind: str) -> VariableRule:
     data = tomllib.loads(shipped_text(f"{kind}.toml"))
 
     def keys(table: dict[str, Any]) -> dict[str, Key]:
         return {name: Key(name, **fields) for name, fields in table.items()}
 
-    return Rule(
+    return VariableRule(
         kind,
         data["letter"],
         data["summary"],

@@ -4,7 +4,7 @@ from typing import Any
 
 from auxtransform.plan import rules
 from auxtransform.plan.contents import PLAN_KEYS, REFINEMENT_KEYS
-from auxtransform.plan.rules import Key, Rule
+from auxtransform.plan.rules import Key, VariableRule
 
 FILE_NAME = "aux-plan.schema.json"
 
@@ -91,7 +91,7 @@ def _selected(name: str, keys: Schema, has_shorthand: bool) -> Schema:
     return {"anyOf": [_EXPRESSION, table]} if has_shorthand else table
 
 
-def _variable(rule: Rule) -> Schema:
+def _variable(rule: VariableRule) -> Schema:
     actions = {"type": "object", "additionalProperties": _reference(rule.kind)}
     properties = {
         "kind": {"description": f"A {rule.kind} variable {rule.summary}."},

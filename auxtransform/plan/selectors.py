@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import Diagnostic, InputError, did_you_mean
-from auxtransform.semantics.subactions import Stop, Subaction
+from auxtransform.semantics.subactions import NamedAction, Subaction
 from auxtransform.syntax import lexical
 from auxtransform.syntax.source import Source
 
@@ -46,7 +46,7 @@ def as_key(selector: str) -> str:
 
 class Match(NamedTuple):
     selector: Selector
-    stop: Stop
+    named_action: NamedAction
 
 
 class Matcher:
@@ -70,15 +70,15 @@ class Matcher:
         if not self._selectors:
             return None
         label, ranked = sub.label(self._stage), []
-        stops = sub.stops[: sub.stops.index(label) + 1]
-        for depth, stop in enumerate(stops):
-            for order, name in enumerate(stop.names):
+        named_actions = sub.named_actions[: sub.named_actions.index(label) + 1]
+        for depth, named_action in enumerate(named_actions):
+            for order, name in enumerate(named_action.names):
                 if selector := self._exact.get(name):
-                    ranked.append(((depth, 1, -order), Match(selector, stop)))
+                    ranked.append(((depth, 1, -order), Match(selector, named_action)))
         for selector in self._patterns:
             if selector.matches(label.names):
                 letters = len(selector.name.replace("*", ""))
-                rank = (len(stops) - 1 if letters else -1, 0, letters)
+                rank = (len(named_actions) - 1 if letters else -1, 0, letters)
                 ranked.append((rank, Match(selector, label)))
         if not ranked:
             return None
@@ -98,7 +98,9 @@ class Matcher:
         """After all were matched: refuses selectors that name nothing, and warns of idle ones."""
         for selector in self._selectors:
             if selector not in self._matched:
-                known = {name: None for s in subactions for t in s.stops for name in t.names}
+                known = {
+                    name: None for s in subactions for t in s.named_actions for name in t.names
+                }
                 raise InputError(
                     f"the next-state relation has no action {selector.name}",
                     selector.place,

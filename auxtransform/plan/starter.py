@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from auxtransform.plan import rules, schema
-from auxtransform.plan.rules import Key, Rule
+from auxtransform.plan.rules import Key, VariableRule
 from auxtransform.plan.selectors import as_key
 from auxtransform.plan.writing import comment, string
 
@@ -78,7 +78,7 @@ def _explained(keys: list[Key]) -> list[str]:
     return [line for key, doc in pairs for line in comment(f"  {key.name:12} {doc}", " " * 15)]
 
 
-def _entry(rule: Rule, selector: str, variable: str) -> str:
+def _entry(rule: VariableRule, selector: str, variable: str) -> str:
     key = next(key for key in rule.action_keys.values() if key.example)
     suffix = "" if key.name == rule.shorthand else f".{key.name}"
     return f"on.{as_key(selector)}{suffix} = '{(key.example or '').format(variable=variable)}'"

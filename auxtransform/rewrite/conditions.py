@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from auxtransform.rewrite.spec import Spec, always
+from auxtransform.rewrite.spec import SplitSpec, always
 from auxtransform.semantics import terms
 from auxtransform.semantics.extension import Cut, Extension, Need, State
 from auxtransform.semantics.symbols import Variable
@@ -11,7 +11,7 @@ from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
 
-class Condition(NamedTuple):
+class SideCondition(NamedTuple):
     form: str  # "constant", "state" or "step"
     action: str
     fails: str  # what a violation means
@@ -27,7 +27,7 @@ class ConditionsModel(NamedTuple):
     declared: Sequence[Variable]  # the new variables that it has
     spec: Node
     next: Node
-    conditions: dict[str, Condition]
+    conditions: dict[str, SideCondition]
     constraints: list[Node]
 
 
@@ -38,17 +38,17 @@ class Conditions:
         self, module: Extension, constraints: Callable[[Sequence[Variable]], list[Node]]
     ) -> None:
         self.models: list[ConditionsModel] = []
-        self.in_main_model: dict[str, Condition] = {}
+        self.in_main_model: dict[str, SideCondition] = {}
         self._module = module
         self._constraints = constraints
-        self._pending: dict[tuple[str, str], tuple[Condition, dict[object, Node]]] = {}
-        self._stated: list[tuple[Spec, dict[str, Condition]]] = []
+        self._pending: dict[tuple[str, str], tuple[SideCondition, dict[object, Node]]] = {}
+        self._stated: list[tuple[SplitSpec, dict[str, SideCondition]]] = []
 
-    def add(self, name: str, claim: Node, about: Condition) -> None:
+    def add(self, name: str, claim: Node, about: SideCondition) -> None:
         _, claims = self._pending.setdefault((name, repr(about)), (about, {}))
         claims.setdefault(terms.fingerprint(claim), claim)
 
-    def state(self, spec: Spec) -> None:
+    def state(self, spec: SplitSpec) -> None:
         """Defines what was added, and states that `spec` satisfies it."""
         named, constant, temporal = {}, [], []
         for (name, _), (about, claims) in self._pending.items():
@@ -70,7 +70,7 @@ class Conditions:
         if named:
             self._stated.append((spec, named))
 
-    def close(self, spec: Spec, before: str | None, declared: Sequence[Variable]) -> None:
+    def close(self, spec: SplitSpec, before: str | None, declared: Sequence[Variable]) -> None:
         """Ends the text that the models for all conditions so far are made from."""
         self.state(spec)
         if not self._stated:
@@ -79,12 +79,12 @@ class Conditions:
         self._module.items += [Need((*(s.whole for s, _ in self._stated), *constraints)), Cut(cut)]
         self._make_models(cut, before, declared, constraints)
 
-    def check_apart(self, spec: Spec, declared: Sequence[Variable]) -> None:
+    def check_apart(self, spec: SplitSpec, declared: Sequence[Variable]) -> None:
         """Checks the latest conditions on a spec that has all of the module's variables."""
         self.state(spec)
         self._make_models(None, None, declared, [])
 
-    def check_in_main_model(self, spec: Spec) -> None:
+    def check_in_main_model(self, spec: SplitSpec) -> None:
         """The latest conditions are invariants of the result itself."""
         self.state(spec)
         self.in_main_model = {n: about for _, named in self._stated for n, about in named.items()}

@@ -8,10 +8,10 @@ from auxtransform.errors.diagnostics import InputError
 from auxtransform.plan.rules import Key
 from auxtransform.plan.selectors import Match, Matcher, Selector
 from auxtransform.rewrite import spec as specs
-from auxtransform.rewrite.conditions import Condition
+from auxtransform.rewrite.conditions import SideCondition
 from auxtransform.rewrite.layer import Rewriting, stem_of
-from auxtransform.rewrite.spec import Spec, identifier
-from auxtransform.rewrite.splitting_on_demand import Targeter
+from auxtransform.rewrite.spec import SplitSpec, identifier
+from auxtransform.rewrite.splitting_on_demand import OnDemandSplitter
 from auxtransform.rewrite.user_expressions import parsed
 from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Section, macro
@@ -26,12 +26,12 @@ _KEY = Key("rewrite", "", level="action")
 
 def replace_actions(
     rewriting: Rewriting,
-    spec: Spec,
+    spec: SplitSpec,
     rewrites: Sequence[tuple[Selector, Source]],
     splitter: Splitter,
-) -> Spec:
+) -> SplitSpec:
     texts = dict(rewrites)
-    subactions = Targeter(splitter, rewriting.findings).expose(spec.subactions, texts, 0)
+    subactions = OnDemandSplitter(splitter, rewriting.findings).expose(spec.subactions, texts, 0)
     matcher = Matcher(list(texts), 0)
     rewriting.module.items.append(Section("Equivalent forms of some actions."))
     result: list[Subaction] = []
@@ -59,7 +59,7 @@ def replace_actions(
         for selector, old, new in changes:
             action = (old if source is spec else new).action
             claim = paths.wherever(old.path, build.implies(action, goal.next))
-            about = Condition("step", old.label().name, fails, [f"rewrite.{selector.as_key}"])
+            about = SideCondition("step", old.label().name, fails, [f"rewrite.{selector.as_key}"])
             rewriting.conditions.add(f"Rewrite{name}{identifier(about.action)}", claim, about)
         rewriting.conditions.state(source)
     replaced = {id(new) for _, _, new in changes}
@@ -68,30 +68,35 @@ def replace_actions(
 
 
 def _refuse_overlap(match: Match, sub: Subaction, texts: dict[Selector, Source]) -> None:
-    above = {name for stop in sub.stops if stop is not match.stop for name in stop.names}
+    above = {
+        name
+        for named_action in sub.named_actions
+        if named_action is not match.named_action
+        for name in named_action.names
+    }
     for other in texts:
         if other.name in above or (other is not match.selector and other.name == "*"):
             raise InputError(
-                f"{match.stop.name} is a part of {other.name}, and both are rewritten",
+                f"{match.named_action.name} is a part of {other.name}, and both are rewritten",
                 match.selector.place,
                 "Rewrite only one of them.",
             )
 
 
 def _up_to(sub: Subaction, match: Match) -> Subaction:
-    stop = match.stop
-    depth = next(index for index, frame in enumerate(sub.path) if frame is stop)
-    return Subaction(sub.path[: depth + 1], stop.core, stop.trailing)
+    named_action = match.named_action
+    depth = next(index for index, frame in enumerate(sub.path) if frame is named_action)
+    return Subaction(sub.path[: depth + 1], named_action.core, named_action.trailing)
 
 
 def _replacement(rewriting: Rewriting, old: Subaction, match: Match, text: Source) -> Subaction:
-    name = match.stop.name
+    name = match.named_action.name
     # Without arguments, the action's own name stands for this very use of it.
     uses = [use for use in parsed(text).free_names() if use.text == name]
     is_bare = not any(use.children for use in uses)
     extra: dict[str, Entry] = {name: macro(old.core)} if is_bare else {}
     body = rewriting.checker(-1).resolve(text, _KEY, (old, match), extra).bare()
-    call = rewriting.module.define(stem_of(old, None) + "R", body, match.stop.parameters)
-    stop = copy(match.stop)
-    stop.definition = terms.called(call)
-    return Subaction((*old.path[:-1], stop), call, old.trailing)
+    call = rewriting.module.define(stem_of(old, None) + "R", body, match.named_action.parameters)
+    named_action = copy(match.named_action)
+    named_action.definition = terms.called(call)
+    return Subaction((*old.path[:-1], named_action), call, old.trailing)

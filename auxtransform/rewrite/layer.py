@@ -8,10 +8,10 @@ from auxtransform.plan.contents import On, VariablePlan
 from auxtransform.plan.editions import Edition
 from auxtransform.plan.selectors import Match, Matcher
 from auxtransform.rewrite import spec as specs
-from auxtransform.rewrite.conditions import Condition, Conditions
+from auxtransform.rewrite.conditions import Conditions, SideCondition
 from auxtransform.rewrite.findings import Findings
-from auxtransform.rewrite.spec import Spec, identifier
-from auxtransform.rewrite.user_expressions import Checker
+from auxtransform.rewrite.spec import SplitSpec, identifier
+from auxtransform.rewrite.user_expressions import ExpressionChecker
 from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Declare, Extension, Section, macro
 from auxtransform.semantics.resolve import Entry
@@ -50,8 +50,8 @@ class Rewriting:
         self.annotations = annotations
         self.findings = Findings()
 
-    def checker(self, stage: int) -> Checker:
-        return Checker(self.module, self.kinds, stage, self.findings)
+    def checker(self, stage: int) -> ExpressionChecker:
+        return ExpressionChecker(self.module, self.kinds, stage, self.findings)
 
     def declare(self, variable: Variable) -> None:
         if variable not in self.declared:
@@ -66,7 +66,7 @@ class Rewriting:
         return Subaction(sub.path, call)
 
 
-class Target(NamedTuple):
+class PlannedAction(NamedTuple):
     """A subaction, with what the plan says about it."""
 
     sub: Subaction
@@ -79,7 +79,9 @@ class Target(NamedTuple):
 
 
 class Layer:
-    def __init__(self, rewriting: Rewriting, plan: VariablePlan, stage: int, spec: Spec) -> None:
+    def __init__(
+        self, rewriting: Rewriting, plan: VariablePlan, stage: int, spec: SplitSpec
+    ) -> None:
         self.rewriting = rewriting
         self.module = rewriting.module
         self.findings = rewriting.findings
@@ -102,13 +104,13 @@ class Layer:
     def variable(self) -> Node:
         return build.call(self.symbol)
 
-    def targets(self) -> list[Target]:
+    def planned_actions(self) -> list[PlannedAction]:
         ons = {on.selector: on for on in self.plan.on}
         matcher, found = Matcher(list(ons), self.stage), []
         for sub in self.spec.subactions:
             match = matcher.match(sub)
             on = ons[match.selector] if match else None
-            found.append(Target(sub, sub.label(self.stage).name, on, match))
+            found.append(PlannedAction(sub, sub.label(self.stage).name, on, match))
         self.findings.report(matcher.review(self.spec.subactions))
         return found
 
@@ -116,10 +118,10 @@ class Layer:
         text = self.plan.settings.texts.get(key)
         return self.checker.resolve(text, self.plan.rule.keys[key]) if text else None
 
-    def action_setting(self, target: Target, key: str) -> Node | None:
+    def action_setting(self, planned: PlannedAction, key: str) -> Node | None:
         described = self.plan.rule.action_keys[key]
-        if target.on and target.match and (text := target.on.settings.texts.get(key)):
-            return self.checker.resolve(text, described, (target.sub, target.match))
+        if planned.on and planned.match and (text := planned.on.settings.texts.get(key)):
+            return self.checker.resolve(text, described, (planned.sub, planned.match))
         if described.default is None:
             return None
         resolver = self.module.scopes.top.resolver(self._library)
@@ -149,34 +151,34 @@ class Layer:
         return _tidy(resolver.expression(_template(text)), _template(text))
 
     def require(
-        self, obligation: str, target: Target | None = None, side: str = "", **values: Node
+        self, obligation: str, planned: PlannedAction | None = None, side: str = "", **values: Node
     ) -> None:
         """States one of the rule's side conditions, for a subaction or for the constants."""
         rule = self.plan.rule.obligations[obligation]
         claim = self.instance_of(rule.formula, values)
-        if target and rule.form != "constant":
-            claim = build.implies(target.sub.action, claim) if rule.form == "step" else claim
-            claim = paths.wherever(target.sub.path, claim)
-        self.claim(obligation, claim, target, side)
+        if planned and rule.form != "constant":
+            claim = build.implies(planned.sub.action, claim) if rule.form == "step" else claim
+            claim = paths.wherever(planned.sub.path, claim)
+        self.claim(obligation, claim, planned, side)
 
     def claim(
-        self, obligation: str, claim: Node, target: Target | None = None, side: str = ""
+        self, obligation: str, claim: Node, planned: PlannedAction | None = None, side: str = ""
     ) -> None:
         rule = self.plan.rule.obligations[obligation]
-        selector = target.on.selector.as_key if target and target.on else ""
+        selector = planned.on.selector.as_key if planned and planned.on else ""
         keys = [key.format(selector=selector, side=side) for key in rule.keys]
-        name = rule.name.format(action=self.stem(target) if target else "")
-        about = Condition(rule.form, target.name if target else "", rule.fails, keys)
+        name = rule.name.format(action=self.stem(planned) if planned else "")
+        about = SideCondition(rule.form, planned.name if planned else "", rule.fails, keys)
         self.rewriting.conditions.add(name, claim, about)
 
-    def stem(self, target: Target) -> str:
-        return stem_of(target.sub, self.stage)
+    def stem(self, planned: PlannedAction) -> str:
+        return stem_of(planned.sub, self.stage)
 
     def begin(self) -> None:
         what = f"{self.plan.rule.kind.title()} variable {self.symbol.name}"
         self.module.items.append(Section(f"{what}: {self.plan.rule.summary}."))
 
-    def declare(self, *symbols: Variable) -> Spec:
+    def declare(self, *symbols: Variable) -> SplitSpec:
         """Closes the conditions, which must not see the variables, and then declares them."""
         module, spec, rewriting = self.module, self.spec, self.rewriting
         if symbols:
@@ -193,7 +195,7 @@ class Layer:
         variables = subscript if spec.subscript_has_all else widened(spec.variables)
         return spec._replace(suffix=suffix, subscript=subscript, variables=variables)
 
-    def start(self, new: Spec, **values: Node) -> Spec:
+    def start(self, new: SplitSpec, **values: Node) -> SplitSpec:
         body = self.fill("init", Init=self.spec.initial, **values)
         return new._replace(initial=self.module.define(new.init_stem + new.suffix, body))
 
@@ -208,10 +210,10 @@ class Layer:
 
     def finish(
         self,
-        new: Spec,
+        new: SplitSpec,
         subactions: Sequence[Subaction],
         fairness: Callable[[Node], Node] | None = None,
-    ) -> Spec:
+    ) -> SplitSpec:
         """`fairness` makes one more condition out of the new next-state relation."""
         next_state = specs.assemble(subactions, self.module, new.suffix)
         if fairness:

@@ -7,13 +7,13 @@ from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan, VariablePlan
 from auxtransform.rewrite import checked_formulas, plan_definitions
 from auxtransform.rewrite import spec as specs
-from auxtransform.rewrite.conditions import Condition, Conditions, ConditionsModel
+from auxtransform.rewrite.conditions import Conditions, ConditionsModel, SideCondition
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.kinds import rewriter
 from auxtransform.rewrite.layer import Layer, Rewriting
 from auxtransform.rewrite.refinement import Refinement, state_mapping
-from auxtransform.rewrite.spec import Spec
-from auxtransform.rewrite.splitting_on_demand import Demands, Targeter, prepare
+from auxtransform.rewrite.spec import SplitSpec
+from auxtransform.rewrite.splitting_on_demand import Demands, OnDemandSplitter, prepare
 from auxtransform.semantics import formula, terms
 from auxtransform.semantics.extension import Extension, Need
 from auxtransform.semantics.levels import facts
@@ -27,11 +27,11 @@ from auxtransform.syntax.tree import Node
 
 class Transformed(NamedTuple):
     module: Extension
-    original: Spec
-    result: Spec
+    original: SplitSpec
+    result: SplitSpec
     kinds: Mapping[Variable, str]  # of the added variables, in order
     conditions: list[ConditionsModel]
-    main_conditions: dict[str, Condition]
+    main_conditions: dict[str, SideCondition]
     checks: dict[str, list[Definition]]  # by the model's keyword
     assumptions: list[Node]
     refinement: Refinement | None
@@ -52,18 +52,18 @@ def transform(
     plan_definitions.extend(module, plan.extends)
     kinds = {_new_variable(module, variable): variable.rule.kind for variable in plan.variables}
     own = plan.definitions and plan_definitions.OwnDefinitions(module, plan.definitions)
-    layers, follower = list(plan.variables), None
+    layers, steps = list(plan.variables), None
     annotations = {v.name.text: t.text for v in layers if (t := v.settings.texts.get("type"))}
     if plan.refinement:  # INSTANCE would take a generated name for one of these
         abstract = plan_definitions.as_name(plan.refinement.module)
         if plan.refinement.steps:
-            from auxtransform.rewrite.kinds.steps import Follower
+            from auxtransform.rewrite.kinds.steps.rewriter import StepsRefinement
 
-            follower = Follower(module, plan.refinement, plan.constants)
-            layers += follower.stuttering
-            kinds |= follower.kinds
+            steps = StepsRefinement(module, plan.refinement, plan.constants)
+            layers += steps.stuttering
+            kinds |= steps.kinds
             if plan.edition.types_hidden_variables:
-                annotations |= follower.annotations
+                annotations |= steps.annotations
         module.reserved |= subject.scopes.top.scope_named(abstract).declared.keys()
 
     def constraints(declared: Sequence[Variable]) -> list[Node]:
@@ -79,13 +79,13 @@ def transform(
     )
     stages = list(enumerate(layers)) + ([(len(kinds), plan.steps)] if plan.steps else [])
     original, spec = _split_as_planned(subject, plan, rewriting, stages)
-    if follower:
-        follower.define_change(rewriting, original)
+    if steps:
+        steps.define_change(rewriting, original)
     for stage, variable in enumerate(layers):
         spec = rewriter(variable.rule.kind)(Layer(rewriting, variable, stage, spec))
     refinement = None
-    if follower and plan.steps:
-        spec, refinement = follower.add(Layer(rewriting, plan.steps, len(kinds), spec))
+    if steps and plan.steps:
+        spec, refinement = steps.add(Layer(rewriting, plan.steps, len(kinds), spec))
     rewriting.conditions.close(spec, None, rewriting.declared)
     module.items += [Need((spec.whole,)), Need((original.initial, original.next), runs=False)]
 
@@ -97,7 +97,7 @@ def transform(
         refinement = state_mapping(rewriting, plan.refinement, spec)
     findings = rewriting.findings
     if findings.stuttering_ids:
-        from auxtransform.rewrite.stutter_ids import impossible_ids
+        from auxtransform.rewrite.kinds.stuttering.id_typos import impossible_ids
 
         written = [node for _, node in findings.user_expressions]
         written += [definition() for named in checks.values() for definition in named]
@@ -118,7 +118,7 @@ def transform(
 
 def _split_as_planned(
     subject: Subject, plan: Plan, rewriting: Rewriting, stages: Sequence[tuple[int, VariablePlan]]
-) -> tuple[Spec, Spec]:
+) -> tuple[SplitSpec, SplitSpec]:
     """The spec as it is given, and with the subactions that the plan needs."""
     splitter, findings = Splitter(subject.formula.next), rewriting.findings
     demands = Demands(plan, [layer for _, layer in stages])
@@ -129,9 +129,9 @@ def _split_as_planned(
         from auxtransform.rewrite.equivalent_actions import replace_actions
 
         spec = replace_actions(rewriting, spec, plan.rewrites, splitter)
-    subactions, targeter = list(spec.subactions), Targeter(splitter, findings)
+    subactions, on_demand = list(spec.subactions), OnDemandSplitter(splitter, findings)
     for stage, layer in stages:
-        subactions = prepare(subactions, layer, stage, targeter, rewriting.module.names)
+        subactions = prepare(subactions, layer, stage, on_demand, rewriting.module.names)
     findings.report(splitter.notes(subactions))
     if stages or plan.rewrites:
         findings.rely_on(definition for sub in subactions for definition in sub.entered)
@@ -146,7 +146,9 @@ def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
     return variable
 
 
-def _original(subject: Subject, rewriting: Rewriting, subactions: tuple[Subaction, ...]) -> Spec:
+def _original(
+    subject: Subject, rewriting: Rewriting, subactions: tuple[Subaction, ...]
+) -> SplitSpec:
     given, module = subject.formula, rewriting.module
     own = module.inherited.get("vars") if rewriting.edition.finds_vars and not given.whole else None
     named = own() if isinstance(own, Definition) and not own.arity else None
@@ -167,7 +169,7 @@ def _original(subject: Subject, rewriting: Rewriting, subactions: tuple[Subactio
         "Spec", specs.conjoin(initial, given.next, given.subscript, ())
     )
     init_stem = specs.identifier(init.name) if init else "Init"
-    return Spec(
+    return SplitSpec(
         stem=given.name,
         init_stem=init_stem,
         suffix="",

@@ -10,7 +10,7 @@ from auxtransform.plan.rules import Key
 from auxtransform.rewrite import hiding
 from auxtransform.rewrite.layer import Rewriting
 from auxtransform.rewrite.plan_definitions import as_name, substitutions
-from auxtransform.rewrite.spec import Spec, conjoin
+from auxtransform.rewrite.spec import SplitSpec, conjoin
 from auxtransform.rewrite.user_expressions import parsed
 from auxtransform.semantics import abstract_specs, terms
 from auxtransform.semantics.extension import Section, State
@@ -87,14 +87,14 @@ def instantiate(
     )
 
 
-def state_mapping(rewriting: Rewriting, plan: RefinementPlan, spec: Spec) -> Refinement:
+def state_mapping(rewriting: Rewriting, plan: RefinementPlan, spec: SplitSpec) -> Refinement:
     rewriting.module.items.append(Section(f"The refinement mapping to {plan.module.text}."))
     refinement = instantiate(rewriting, plan, {})
     state_theorem(rewriting, refinement, spec)
     return refinement
 
 
-def state_theorem(rewriting: Rewriting, refinement: Refinement, spec: Spec) -> None:
+def state_theorem(rewriting: Rewriting, refinement: Refinement, spec: SplitSpec) -> None:
     rewriting.module.items.append(
         State("THEOREM", build.infix("=>", spec.whole, refinement.formula))
     )

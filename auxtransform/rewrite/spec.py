@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Extension
-from auxtransform.semantics.subactions import Branch, Stop, Subaction
+from auxtransform.semantics.subactions import Branch, NamedAction, Subaction
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
 
-class Spec(NamedTuple):
+class SplitSpec(NamedTuple):
     stem: str  # generated names are stems plus the suffix: SpecH, InitH, NextH
     init_stem: str
     suffix: str
@@ -62,7 +62,7 @@ def assemble(subactions: Sequence[Subaction], module: Extension, suffix: str) ->
             arms = {arm: alternatives(group, depth + 1) for arm, group in by_arm.items()}
             return paths.with_arms(frame.shell, arms, build.FALSE)
         inner = alternatives(subs, depth + 1)
-        if not isinstance(frame, Stop):
+        if not isinstance(frame, NamedAction):
             return inner
         has_branches = any(isinstance(f, Branch) for sub in subs for f in sub.path[depth:])
         if not terms.called(inner) and (depth == 0 or (frame.definition and has_branches)):

@@ -17,7 +17,7 @@ from auxtransform.semantics.unfolding import FORKS
 from auxtransform.syntax.tree import Node
 
 
-class Targeter:
+class OnDemandSplitter:
     def __init__(self, splitter: Splitter, findings: Findings) -> None:
         self._splitter = splitter
         self._unfolder = splitter.unfolder
@@ -56,7 +56,7 @@ class Targeter:
                     self._findings.warn(message, selector.place, remedy)
 
     def _involved(self, sub: Subaction, named: dict[str, Selector]) -> list[Selector]:
-        names = {stop.name for stop in sub.stops}
+        names = {named_action.name for named_action in sub.named_actions}
         for node in (sub.core, *sub.beside):
             names |= self._unfolder.mentions(node)
         involved = [s for name, s in named.items() if name.partition(".")[0] in names]
@@ -67,7 +67,7 @@ class Targeter:
         label = sub.label()
         if not any(name in named for name in label.names):
             return False
-        on_the_way = {name for stop in sub.stops for name in stop.names}
+        on_the_way = {name for named_action in sub.named_actions for name in named_action.names}
         inside = sorted((self._unfolder.mentions(sub.core) & named.keys()) - on_the_way)
         if inside:
             message = f"{label.name} uses {inside[0]}; its steps count as {label.name} steps only"
@@ -78,18 +78,22 @@ class Targeter:
         wanted, unfolder = selector.name.partition(".")[0], self._unfolder
 
         def refuse(reason: str) -> InputError:
-            whole = next(s for s in reversed(sub.stops) if s.definition or s is sub.stops[0])
+            whole = next(
+                s for s in reversed(sub.named_actions) if s.definition or s is sub.named_actions[0]
+            )
             return InputError(
                 f"cannot select {selector.name} by itself, because {reason}",
                 selector.place,
                 f"Select {whole.name} as a whole, or rewrite it in a plan.",
             )
 
-        if any(selector.name in stop.names for stop in sub.stops):
+        if any(selector.name in named_action.names for named_action in sub.named_actions):
             return [sub]
-        if selector.name.startswith(sub.stops[-1].name + ".") and _forks(sub.core, top=True):
+        if selector.name.startswith(sub.named_actions[-1].name + ".") and _forks(
+            sub.core, top=True
+        ):
             parts = self._descend(sub, _forks, refuse)
-        elif any(wanted in stop.names for stop in sub.stops):
+        elif any(wanted in named_action.names for named_action in sub.named_actions):
             return [sub]
         elif any(wanted in unfolder.mentions(node) for node in sub.beside):
             raise refuse(f"it happens in the same step as {sub.label().name}")
@@ -101,7 +105,7 @@ class Targeter:
 
     def _settled(self, sub: Subaction) -> list[Subaction]:
         """Gives a name to an alternative that was split off only to reach another."""
-        last = sub.stops[-1]
+        last = sub.named_actions[-1]
         is_new = last is sub.path[-1] and not last.definition and len(sub.path) > 1
         return self._splitter.alternative(sub) if is_new and terms.called(sub.core) else [sub]
 
@@ -121,7 +125,7 @@ class Targeter:
                 return [part]
             if not _binds(part.core, name, set()):
                 raise InputError(
-                    f"{name} is not bound in {part.stops[-1].name}",
+                    f"{name} is not bound in {part.named_actions[-1].name}",
                     place,
                     "Select only the alternatives that bind it, by number as in Next.2.",
                 )
@@ -145,10 +149,12 @@ class Targeter:
         if core.kind in ("exists", "let"):
             return [unfolder.inside(sub)]
         if core.kind != "and":
-            raise refuse(f"{sub.stops[-1].name} has it inside an expression that is not a choice")
+            raise refuse(
+                f"{sub.named_actions[-1].name} has it inside an expression that is not a choice"
+            )
         candidates = [index for index, part in enumerate(core.children) if leads_on(part)]
         if len(candidates) != 1:
-            raise refuse(f"several conjuncts of {sub.stops[-1].name} could be meant")
+            raise refuse(f"several conjuncts of {sub.named_actions[-1].name} could be meant")
         return [unfolder.conjunct(sub, candidates[0])]
 
 
@@ -163,9 +169,12 @@ class Demands:
         self._text = " ".join(text.text for text in (*texts, plan.definitions) if text)
 
     def needs_parts(self, whole: Subaction, parts: Sequence[Subaction]) -> bool:
-        above = [name for stop in whole.stops for name in stop.names]
+        above = [name for named_action in whole.named_actions for name in named_action.names]
         inside = {
-            n: None for part in parts for s in part.stops[len(whole.stops) :] for n in s.names
+            n: None
+            for part in parts
+            for s in part.named_actions[len(whole.named_actions) :]
+            for n in s.names
         }
         labels = [name for part in parts for name in part.label().names]
         if any(f'"{name}"' in self._text for name in labels):  # as a history or s.id gives it
@@ -190,7 +199,7 @@ def prepare(
     subactions: Sequence[Subaction],
     plan: VariablePlan,
     stage: int,
-    targeter: Targeter,
+    on_demand: OnDemandSplitter,
     names: Mapping[str, Entry],
 ) -> list[Subaction]:
     """Splits and opens as far as one variable needs. This comes before any variable is added."""
@@ -200,9 +209,9 @@ def prepare(
     def reaching(use: Node, sub: Subaction, match: Match) -> list[Subaction]:
         if use.text in context_of(sub, names) | parameters_of(match):
             return [sub]
-        return targeter.open(sub, use.text, use.place or match.selector.place, stage)
+        return on_demand.open(sub, use.text, use.place or match.selector.place, stage)
 
-    for sub in targeter.expose(subactions, ons, stage):
+    for sub in on_demand.expose(subactions, ons, stage):
         parts = [sub]
         if match := matcher.match(sub):
             settings = ons[match.selector].settings

@@ -11,7 +11,7 @@ from auxtransform.semantics import terms
 from auxtransform.semantics.extension import Extension, macro
 from auxtransform.semantics.levels import Facts, Level, facts, level
 from auxtransform.semantics.resolve import Entry, UnknownNameError
-from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction
+from auxtransform.semantics.subactions import Branch, Locals, NamedAction, Subaction
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.printer import describe
@@ -34,18 +34,19 @@ parsed = lru_cache(maxsize=4096)(parse_expression)
 
 def parameters_of(match: Match) -> dict[str, Entry]:
     """The parameters of the selected action, under the names that the selector gives them."""
-    stop, renames = match.stop, match.selector.renames
-    shared = len(stop.definition.implicit) if stop.definition else 0
-    if renames and len(renames) not in (len(stop.formals), len(stop.formals) - shared):
+    action, renames = match.named_action, match.selector.renames
+    formals = action.formals
+    own_count = len(formals) - (len(action.definition.implicit) if action.definition else 0)
+    if renames and len(renames) not in (len(formals), own_count):
         raise InputError(
-            f"{stop.name} has {len(stop.formals) - shared} parameter(s), not {len(renames)}",
+            f"{action.name} has {own_count} parameter(s), not {len(renames)}",
             match.selector.place,
             "Give one name for each.",
         )
-    values: dict[str, Entry] = {name: macro(value) for name, value in stop.in_place.items()}
-    values |= {parameter.name: parameter for parameter in stop.parameters}
-    names = [*stop.formals[: len(stop.formals) - len(renames)], *renames]
-    pairs = zip(names, stop.formals, strict=True)
+    values: dict[str, Entry] = {name: macro(value) for name, value in action.in_place.items()}
+    values |= {parameter.name: parameter for parameter in action.parameters}
+    names = [*formals[: len(formals) - len(renames)], *renames]
+    pairs = zip(names, formals, strict=True)
     return {name: values[formal] for name, formal in pairs if formal in values}
 
 
@@ -58,12 +59,12 @@ def context_of(sub: Subaction, globals_: Mapping[str, Entry]) -> dict[str, Entry
         elif isinstance(frame, Locals):
             pairs = frame.operators.items()
             found |= {s.name: macro(value) for s, value in pairs if s.name not in globals_}
-        elif isinstance(frame, Stop) and not frame.opened:
+        elif isinstance(frame, NamedAction) and not frame.opened:
             found |= {p.name: p for p in frame.parameters if p.name not in globals_}
     return found
 
 
-class Checker:
+class ExpressionChecker:
     """Resolves expressions for the variable at `stage`; -1 is before the first variable."""
 
     def __init__(
@@ -137,22 +138,22 @@ class Checker:
         return all(self._kinds[v] == "history" for v in self._added[self._stage : last + 1])
 
     def _local_names(self, syntax: Node, sub: Subaction, match: Match) -> dict[str, Entry]:
-        names = self._module.names
+        names, action = self._module.names, match.named_action
         parameters, context = parameters_of(match), context_of(sub, names)
         readable = {variable.name for variable in self._added[: self._stage + 1]}
         later = {variable.name for variable in self._added[self._stage + 1 :]}
         for use in syntax.free_names():
             name, place = use.text, use.place
             if name in parameters and name in readable:
-                others = ", ".join(f"arg{n}" for n, _ in enumerate(match.stop.formals, 1))
+                others = ", ".join(f"arg{n}" for n, _ in enumerate(action.formals, 1))
                 raise InputError(
-                    f"{name} is both a parameter of {match.stop.name} and a new variable",
+                    f"{name} is both a parameter of {action.name} and a new variable",
                     place,
-                    f"Rename the parameters in the selector: {match.stop.name}({others}).",
+                    f"Rename the parameters in the selector: {action.name}({others}).",
                 )
             if name in context and name in names and name not in {*parameters, *later}:
                 meant = "the new variable" if name in readable else "the bound identifier"
-                message = f"{name} is also bound on the way to {match.stop.name}; it means {meant}"
+                message = f"{name} is also bound on the way to {action.name}; it means {meant}"
                 if not match.selector.renames:
                     self._findings.warn(message, place)
         return {n: entry for n, entry in context.items() if n not in readable} | parameters

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from auxtransform.errors.diagnostics import Diagnostic, InputError, did_you_mean
 from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.splitting import Splitter
-from auxtransform.semantics.subactions import Branch, Stop, Subaction, tests_of
+from auxtransform.semantics.subactions import Branch, NamedAction, Subaction, tests_of
 from auxtransform.semantics.unfolding import changes_nothing
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
@@ -19,7 +19,7 @@ NeedsParts = Callable[[Subaction, Sequence[Subaction]], bool]
 class _Part(NamedTuple):
     """The way from a stop to the next definition below it."""
 
-    stop: Stop | None
+    named_action: NamedAction | None
     siblings: list[Node]  # the other conjuncts of the step that say something of the next state
     fork: str | None  # the kind of the first choice anywhere below
     is_guarded: bool  # whether the stop is a definition, with other conjuncts before that choice
@@ -42,7 +42,12 @@ class Namer:
 
     def subactions(self, unnamed: str) -> list[Subaction]:
         split = self._splitter.split(unnamed)
-        known = {name: None for sub in split for stop in sub.stops for name in stop.names}
+        known = {
+            name: None
+            for sub in split
+            for named_action in sub.named_actions
+            for name in named_action.names
+        }
         for name, text in self._whole.items():
             if name not in known:
                 remedy = did_you_mean(name, known) + "`auxtransform actions` lists them."
@@ -51,16 +56,16 @@ class Namer:
 
     def _joined(self, subs: list[Subaction], depth: int) -> Iterator[Subaction]:
         """The subactions share their path as far as the stop at `depth`."""
-        stop = subs[0].path[depth]
-        assert isinstance(stop, Stop)
-        below = [(sub, _next_stop(sub, depth)) for sub in subs]
+        named_action = subs[0].path[depth]
+        assert isinstance(named_action, NamedAction)
+        below = [(sub, _next_named(sub, depth)) for sub in subs]
         if all(index is None for _, index in below):
             yield from subs
             return
-        whole = Subaction(subs[0].path[: depth + 1], stop.call, stop.trailing)
-        if not stop.definition:
+        whole = Subaction(subs[0].path[: depth + 1], named_action.call, named_action.trailing)
+        if not named_action.definition:
             whole = self._splitter.past_quantifiers(whole)
-        if not self._whole.keys().isdisjoint(stop.names) or (
+        if not self._whole.keys().isdisjoint(named_action.names) or (
             self._merges_helpers
             and self._is_one_step(subs, depth)
             and not self._needs_parts(whole, subs)
@@ -74,14 +79,14 @@ class Namer:
     def _is_one_step(self, subs: Sequence[Subaction], depth: int) -> bool:
         """Whether the definitions below are helpers that each do a part of this stop's step."""
         parts = [_part(sub, depth) for sub in subs]
-        named = [part.stop for part in parts if part.stop]
+        named = [part.named_action for part in parts if part.named_action]
         is_at_top = not any(
-            s.definition for s in subs[0].path[1 : depth + 1] if isinstance(s, Stop)
+            s.definition for s in subs[0].path[1 : depth + 1] if isinstance(s, NamedAction)
         )
         is_case_analysis = all(p.is_guarded and p.fork in ("if", "case") for p in parts)
         if not is_at_top and is_case_analysis and _repeats(named):
             return True
-        if any(part.stop and not part.siblings for part in parts):
+        if any(part.named_action and not part.siblings for part in parts):
             return False
         siblings = [node for part in parts for node in part.siblings]
         active = [node for node in siblings if not changes_nothing(node)]
@@ -98,17 +103,23 @@ class Namer:
         origin = named[0].definition.origin if named[0].definition else None
         if not active and (is_inline or (origin and origin.instantiated)):
             return False
-        own = _primed([stop.core for stop in named[:1]])
+        own = _primed([named_action.core for named_action in named[:1]])
         return own <= _primed(active if is_inline else siblings)
 
-    def _are_shared(self, stops: Sequence[Stop]) -> bool:
-        definitions = [stop.definition for stop in stops if stop.definition]
-        return _repeats(stops) or any(self._splitter.users(each) > 1 for each in definitions)
+    def _are_shared(self, named_actions: Sequence[NamedAction]) -> bool:
+        definitions = [
+            named_action.definition for named_action in named_actions if named_action.definition
+        ]
+        return _repeats(named_actions) or any(
+            self._splitter.users(each) > 1 for each in definitions
+        )
 
 
-def _repeats(stops: Sequence[Stop]) -> bool:
+def _repeats(named_actions: Sequence[NamedAction]) -> bool:
     """Whether one definition is used in several of these places."""
-    definitions = [stop.definition for stop in set(stops) if stop.definition]
+    definitions = [
+        named_action.definition for named_action in set(named_actions) if named_action.definition
+    ]
     return len(set(definitions)) < len(definitions)
 
 
@@ -116,20 +127,22 @@ def _primed(nodes: Sequence[Node]) -> int:
     return len({v for node in nodes for v in facts(node).variables if facts(node).primes(v)})
 
 
-def _next_stop(sub: Subaction, depth: int) -> int | None:
-    return next((i for i in range(depth + 1, len(sub.path)) if isinstance(sub.path[i], Stop)), None)
+def _next_named(sub: Subaction, depth: int) -> int | None:
+    return next(
+        (i for i in range(depth + 1, len(sub.path)) if isinstance(sub.path[i], NamedAction)), None
+    )
 
 
 def _part(sub: Subaction, depth: int) -> _Part:
     start, frames = sub.path[depth], sub.path[depth + 1 :]
-    assert isinstance(start, Stop)
+    assert isinstance(start, NamedAction)
     shells = [frame.shell.kind for frame in frames if isinstance(frame, Branch)]
     fork = next((kind for kind in shells if kind not in ("and", "exists")), None)
     siblings, found = list[Node](), None
     for frame in frames:
         if isinstance(frame, Branch) and frame.shell.kind == "and":
             siblings += tests_of(frame.shell)
-        elif isinstance(frame, Stop) and frame.definition and not frame.is_wrapper:
+        elif isinstance(frame, NamedAction) and frame.definition and not frame.is_wrapper:
             found = frame
             break
     trailing = (found or sub).trailing
@@ -140,12 +153,19 @@ def _part(sub: Subaction, depth: int) -> _Part:
 
 def shared_names(subactions: Sequence[Subaction]) -> Iterator[Diagnostic]:
     """Points out different actions that get the name of a definition which they only wrap."""
-    wrappers: dict[str, dict[str, Stop]] = {}
-    for _, group in groupby(subactions, lambda sub: sub.stops[-2:-1]):
+    wrappers: dict[str, dict[str, NamedAction]] = {}
+    for _, group in groupby(subactions, lambda sub: sub.named_actions[-2:-1]):
         sub, *others = group
-        stops = sub.stops
-        if not others and len(stops) > 2 and stops[-1].definition and stops[-2].definition:
-            wrappers.setdefault(stops[-1].name, {})[stops[-2].name] = stops[-2]
+        named_actions = sub.named_actions
+        if (
+            not others
+            and len(named_actions) > 2
+            and named_actions[-1].definition
+            and named_actions[-2].definition
+        ):
+            wrappers.setdefault(named_actions[-1].name, {})[named_actions[-2].name] = named_actions[
+                -2
+            ]
     for name, found in wrappers.items():
         if len(found) > 1:
             use = next(iter(found.values())).use

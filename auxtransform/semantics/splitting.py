@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import Branch, Frame, Stop, Subaction
+from auxtransform.semantics.subactions import Branch, Frame, NamedAction, Subaction
 from auxtransform.semantics.symbols import Definition
 from auxtransform.semantics.unfolding import FORKS, Unfolder, changes_nothing
 from auxtransform.syntax.tree import Node
@@ -32,7 +32,7 @@ class Splitter:
             top = self.unfolder.name(top)
             inner = self.unfolder.enter(top) if self._can_enter(top) else None
         else:
-            inner = top = top.deeper(top.core, Stop(unnamed, top))
+            inner = top = top.deeper(top.core, NamedAction(unnamed, top))
         return (inner and self._explore(inner, unnamed=True, is_top=True)) or [top]
 
     def alternative(self, arm: Subaction) -> list[Subaction]:
@@ -45,10 +45,12 @@ class Splitter:
 
     def _can_enter(self, named: Subaction) -> bool:
         if reason := self.unfolder.obstacle(named):
-            stop = named.stops[-1]
-            place = stop.use.place if stop.use else None
-            note = Diagnostic("note", f"{stop.name} stays one subaction, because {reason}", place)
-            self._obstacles[note] = stop.name
+            named_action = named.named_actions[-1]
+            place = named_action.use.place if named_action.use else None
+            note = Diagnostic(
+                "note", f"{named_action.name} stays one subaction, because {reason}", place
+            )
+            self._obstacles[note] = named_action.name
         return not reason
 
     def notes(self, subactions: Sequence[Subaction]) -> list[Diagnostic]:
@@ -80,11 +82,13 @@ class Splitter:
         return self._conjunction(sub, unnamed) if core.kind == "and" else None
 
     def _call(self, named: Subaction, unnamed: bool) -> list[Subaction] | None:
-        unfolder, stop = self.unfolder, named.stops[-1]
-        definition = stop.definition
+        unfolder, named_action = self.unfolder, named.named_actions[-1]
+        definition = named_action.definition
         assert definition
-        is_wrapper = stop.is_wrapper
-        if not is_wrapper and any(earlier.name == stop.name for earlier in named.stops[:-1]):
+        is_wrapper = named_action.is_wrapper
+        if not is_wrapper and any(
+            earlier.name == named_action.name for earlier in named.named_actions[:-1]
+        ):
             return None  # the original action, inside its own replacement
         may_split = is_wrapper or unfolder.mentions_inside(definition)
         if may_split and not definition.stands_for and self._can_enter(named):
@@ -110,7 +114,7 @@ class Splitter:
         """Whether `inner` is an action in its own right, and not a helper that several share."""
         is_part = False
         for frame in inner.path[len(outer.path) :]:
-            if isinstance(frame, Stop) and frame.definition:
+            if isinstance(frame, NamedAction) and frame.definition:
                 is_part |= len(frame.trailing) > len(outer.trailing)
                 return not is_part or self.users(frame.definition) < 2
             is_part |= isinstance(frame, Branch) and frame.shell.kind in ("and", "if", "case")

@@ -9,7 +9,7 @@ from auxtransform.syntax.source import Span
 from auxtransform.syntax.tree import Node, Symbol
 
 
-class Stop:
+class NamedAction:
     """A named point on the way: a use of a definition, or a numbered alternative like Next.2.
 
     `stage` counts the variables added before the first one that needs this point to be apart.
@@ -79,7 +79,7 @@ class Locals(NamedTuple):
     operators: dict[Symbol, Node]
 
 
-Frame = Stop | Branch | Locals
+Frame = NamedAction | Branch | Locals
 
 
 class Subaction(NamedTuple):
@@ -98,8 +98,8 @@ class Subaction(NamedTuple):
         return build.bullets("and", [self.core, *self.trailing]) if self.trailing else self.core
 
     @property
-    def stops(self) -> list[Stop]:
-        return [frame for frame in self.path if isinstance(frame, Stop)]
+    def named_actions(self) -> list[NamedAction]:
+        return [frame for frame in self.path if isinstance(frame, NamedAction)]
 
     @property
     def beside(self) -> list[Node]:
@@ -110,19 +110,23 @@ class Subaction(NamedTuple):
     @property
     def entered(self) -> list[Definition]:
         """The definitions on the way whose text was taken apart."""
-        on_the_way = [stop.definition for stop in self.stops if stop.definition]
+        on_the_way = [
+            named_action.definition
+            for named_action in self.named_actions
+            if named_action.definition
+        ]
         return [definition for definition in on_the_way if definition is not self.core.symbol]
 
     def is_opened(self, stage: int | None = None) -> bool:
         branches = [frame for frame in self.path if isinstance(frame, Branch)]
         return any(b.opened and (stage is None or b.stage <= stage) for b in branches)
 
-    def label(self, stage: int | None = None) -> Stop:
+    def label(self, stage: int | None = None) -> NamedAction:
         """The stop that names this subaction, as the variable of that stage sees it."""
         return next(
             frame
             for frame in reversed(self.path)
-            if isinstance(frame, Stop)
+            if isinstance(frame, NamedAction)
             and not frame.opened
             and (stage is None or frame.stage <= stage)
         )

@@ -4,7 +4,7 @@ from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import Branch, Locals, Stop, Subaction, arms_of
+from auxtransform.semantics.subactions import Branch, Locals, NamedAction, Subaction, arms_of
 from auxtransform.semantics.symbols import Bound, Definition
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
@@ -68,7 +68,7 @@ class Unfolder:
     def is_named(self, sub: Subaction) -> bool:
         """Whether the core is the call that the last stop already stands for."""
         last = sub.path[-1] if sub.path else None
-        return isinstance(last, Stop) and last.definition is sub.core.symbol is not None
+        return isinstance(last, NamedAction) and last.definition is sub.core.symbol is not None
 
     def name(self, sub: Subaction) -> Subaction:
         """Adds a stop for a call. Arguments that are values become the stop's parameters."""
@@ -81,22 +81,28 @@ class Unfolder:
                 parameters.append(Bound(formal.name, value=argument))
                 argument = build.call(parameters[-1])
             arguments.append(argument)
-        stop = Stop(definition.name, sub, definition, tuple(parameters), self.stage, self.opening)
-        stop.call = build.call(definition, arguments, call.span)
-        return sub.deeper(stop.call, stop)
+        named_action = NamedAction(
+            definition.name, sub, definition, tuple(parameters), self.stage, self.opening
+        )
+        named_action.call = build.call(definition, arguments, call.span)
+        return sub.deeper(named_action.call, named_action)
 
     def obstacle(self, sub: Subaction) -> str | None:
         """Why the definition of a named subaction cannot be entered."""
         definition = sub.core.symbol
         assert isinstance(definition, Definition)
-        entered = [stop.definition for stop in sub.stops[:-1] if stop.definition]
+        entered = [
+            named_action.definition
+            for named_action in sub.named_actions[:-1]
+            if named_action.definition
+        ]
         if len(entered) >= limits.DEFINITIONS_ON_THE_WAY:
             raise InputError(
                 f"actions are nested more than {limits.DEFINITIONS_ON_THE_WAY} definitions deep",
                 definition.place,
                 "Flatten the chain of definitions that leads here.",
             )
-        if definition in entered and len(sub.stops[-1].parameters) == definition.arity:
+        if definition in entered and len(sub.named_actions[-1].parameters) == definition.arity:
             return f"{definition.name} is recursive"
         return copying.obstacle(definition)
 
@@ -106,7 +112,7 @@ class Unfolder:
         return sub.deeper(body)
 
     def arms(self, sub: Subaction) -> list[Subaction]:
-        found, parent = [], sub.stops[-1].name
+        found, parent = [], sub.named_actions[-1].name
         self._alternatives += len(arms_of(sub.core))
         if self._alternatives > limits.ALTERNATIVES:
             raise InputError(
@@ -117,8 +123,10 @@ class Unfolder:
             )
         for number, arm in enumerate(arms_of(sub.core), 1):
             inner = sub.deeper(sub.core.children[arm], Branch(sub.core, arm, self.stage))
-            stop = Stop(f"{parent}.{number}", inner, stage=self.stage, opened=self.opening)
-            found.append(inner.deeper(inner.core, stop))
+            named_action = NamedAction(
+                f"{parent}.{number}", inner, stage=self.stage, opened=self.opening
+            )
+            found.append(inner.deeper(inner.core, named_action))
         return found
 
     def inside(self, sub: Subaction) -> Subaction:

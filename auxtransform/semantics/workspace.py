@@ -123,8 +123,9 @@ class Workspace:
                     name.span.place,
                     "Move what they share into a module of its own.",
                 )
-            is_submodule = name.text in self.submodules_of(module)
-            if not is_submodule and (other := self._find(name)):
+            if name.text in self.submodules_of(module):
+                module.inherited_submodules.add(name.text)
+            elif other := self._find(name):
                 self._load_dependencies(other, chain)
         self._complete.add(module.name)
 
@@ -133,7 +134,8 @@ def dependencies(module: ModuleText) -> Iterator[Name]:
     names = [*module.extends, *(u.module for u in module.units if isinstance(u, InstanceText))]
     names += module.instantiated_in_lets
     names += [name for inner in module.submodules.values() for name in dependencies(inner)]
-    return (name for name in names if name.text not in module.submodules)
+    submodules = module.submodules.keys() | module.inherited_submodules
+    return (name for name in names if name.text not in submodules)
 
 
 def _read_from_jar(jar: Path, name: str) -> Source | None:

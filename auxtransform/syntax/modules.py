@@ -68,6 +68,7 @@ class ModuleText:
         self.recursive: set[str] = set()
         self.assumptions: list[Node] = []
         self.submodules: dict[str, ModuleText] = {}
+        self.inherited_submodules: set[str] = set()  # those that it uses; known once it is loaded
         self.instantiated_in_lets: list[Name] = []
         self.defined_in_lets: set[str] = set()
         self.unnamed_facts: list[Span] = []

@@ -11,7 +11,7 @@ from auxtransform.probes.replay import parsed, transitions
 from auxtransform.refining.exploration import AbstractGraph, shown_by
 from auxtransform.refining.pair import Pair
 from auxtransform.rewrite.findings import Findings
-from auxtransform.rewrite.splitting_on_demand import Targeter
+from auxtransform.rewrite.splitting_on_demand import OnDemandSplitter
 from auxtransform.rewrite.user_expressions import context_of
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
@@ -80,7 +80,9 @@ def observe_spec(pair: Pair, explored: Explored, names: Mapping[str, Entry]) -> 
     shown = [[state[column] for column in shown_by(pair).values()] for state in whole]
     splitter, uses = Splitter(pair.concrete.next), dict[str, list[Subaction]]()
     for sub in Namer(splitter).subactions(pair.concrete.name):
-        uses.setdefault(sub.label().name, []).extend(_opened(sub, Targeter(splitter, Findings())))
+        uses.setdefault(sub.label().name, []).extend(
+            _opened(sub, OnDemandSplitter(splitter, Findings()))
+        )
     actions: list[Action] = []
     asked: list[tuple[Subaction, list[Node]]] = []
     owners: list[int] = []
@@ -100,7 +102,7 @@ def observe_spec(pair: Pair, explored: Explored, names: Mapping[str, Entry]) -> 
     return Observed(actions, states, shown, graph.initial, list(edges))
 
 
-def _opened(sub: Subaction, targeter: Targeter) -> list[Subaction]:
+def _opened(sub: Subaction, on_demand: OnDemandSplitter) -> list[Subaction]:
     """Opened down to the identifiers that it binds itself, such as the message that it takes."""
     parts = [sub]
     for node in _inside(sub.core):
@@ -109,7 +111,7 @@ def _opened(sub: Subaction, targeter: Targeter) -> list[Subaction]:
         ):
             with suppress(InputError):
                 parts = [
-                    p for part in parts for p in targeter.open(part, binder.text, Place(""), 0)
+                    p for part in parts for p in on_demand.open(part, binder.text, Place(""), 0)
                 ]
     return parts
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from auxtransform.rewrite.layer import Layer
-from auxtransform.rewrite.spec import Spec
+from auxtransform.rewrite.spec import SplitSpec
 
 
-def rewriter(kind: str) -> Callable[[Layer], Spec]:
+def rewriter(kind: str) -> Callable[[Layer], SplitSpec]:
     """Imports only the one that is asked for, since start-up time counts."""
     match kind:
         case "history":
@@ -14,10 +14,10 @@ def rewriter(kind: str) -> Callable[[Layer], Spec]:
 
             return add_history
         case "prophecy":
-            from auxtransform.rewrite.kinds.prophecy import add_prophecy
+            from auxtransform.rewrite.kinds.prophecy.rewriter import add_prophecy
 
             return add_prophecy
         case _:
-            from auxtransform.rewrite.kinds.stuttering import add_stuttering
+            from auxtransform.rewrite.kinds.stuttering.rewriter import add_stuttering
 
             return add_stuttering

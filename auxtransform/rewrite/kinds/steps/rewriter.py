@@ -4,15 +4,16 @@ from collections.abc import Sequence
 
 from auxtransform.errors.diagnostics import InputError
 from auxtransform.plan.contents import RefinementPlan
-from auxtransform.rewrite import hidden_variables, refinement
+from auxtransform.rewrite import refinement
 from auxtransform.rewrite import spec as specs
-from auxtransform.rewrite.layer import Layer, Rewriting, Target, as_test
+from auxtransform.rewrite.kinds.steps import hidden_variables
+from auxtransform.rewrite.kinds.steps.progress import always_changes, says_it_changes
+from auxtransform.rewrite.layer import Layer, PlannedAction, Rewriting, as_test
 from auxtransform.rewrite.refinement import Refinement
-from auxtransform.rewrite.spec import Spec
+from auxtransform.rewrite.spec import SplitSpec
 from auxtransform.semantics import copying, paths, terms
 from auxtransform.semantics.extension import Extension, Section
 from auxtransform.semantics.levels import Level, facts, level
-from auxtransform.semantics.progress import always_changes, says_it_changes
 from auxtransform.semantics.symbols import Bound, Global, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.config import model_values, parse_value
@@ -20,7 +21,7 @@ from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 
-class Follower:
+class StepsRefinement:
     """`stuttering` are the variables for `before` and `after`, which are to be added first."""
 
     def __init__(
@@ -43,15 +44,18 @@ class Follower:
         self.kinds |= dict.fromkeys(self._hidden.values(), "hidden")
         self._changes = build.TRUE
 
-    def define_change(self, rewriting: Rewriting, original: Spec) -> None:
+    def define_change(self, rewriting: Rewriting, original: SplitSpec) -> None:
         """A step that changes none of the original variables performs no abstract action."""
         rewriting.module.reserved.remove(self._change_name)
         unchanged = build.prefix("UNCHANGED", original.variables)
         self._changes = rewriting.module.define(self._change_name, build.prefix("~", unchanged))
 
-    def add(self, layer: Layer) -> tuple[Spec, Refinement]:
+    def add(self, layer: Layer) -> tuple[SplitSpec, Refinement]:
         hidden, rewriting = list(self._hidden.values()), layer.rewriting
-        targets, names = layer.targets(), ", ".join(variable.name for variable in hidden)
+        planned_actions, names = (
+            layer.planned_actions(),
+            ", ".join(variable.name for variable in hidden),
+        )
         title = f"Hidden variables {names}: they follow" if hidden else "The steps perform"
         layer.module.items.append(Section(f"{title} the actions of {self._plan.module.text}."))
         new = layer.declare(*hidden)
@@ -61,36 +65,36 @@ class Follower:
         initial = build.bullets("and", [layer.spec.initial, start])
         new = new._replace(initial=layer.module.define(new.init_stem + new.suffix, initial))
 
-        duties = [self._duties(layer, target) for target in targets]
+        duties = [self._duties(layer, planned) for planned in planned_actions]
         steps = [
             layer.step(t.sub, layer.fill("step", A=t.sub.action, B=self._performing(duty)))
-            for t, duty in zip(targets, duties, strict=True)
+            for t, duty in zip(planned_actions, duties, strict=True)
         ]
         result = layer.finish(new, steps)
         refinement.state_theorem(rewriting, stated, result)
 
         layer.module.items.append(Section("The conditions: no step or initial state is lost."))
-        for target, duty in zip(targets, duties, strict=True):
-            self._require_following(layer, target, duty)
+        for planned, duty in zip(planned_actions, duties, strict=True):
+            self._require_following(layer, planned, duty)
         rewriting.conditions.check_in_main_model(result)
         self._require_start(layer, result, start)
         return result, stated
 
-    def _duties(self, layer: Layer, target: Target) -> list[tuple[Node, Node]]:
+    def _duties(self, layer: Layer, planned: PlannedAction) -> list[tuple[Node, Node]]:
         """What the subaction's steps perform, each with the condition for it."""
-        if not target.on or not target.match:
+        if not planned.on or not planned.match:
             return []
-        settings, sub = target.on.settings, target.sub
+        settings, sub = planned.on.settings, planned.sub
         for side, counter in self._counters.items():
             if sub.added_by is counter:
-                key, at = layer.plan.rule.action_keys[side], (sub, target.match)
+                key, at = layer.plan.rule.action_keys[side], (sub, planned.match)
                 actions = [layer.checker.resolve(t, key, at) for t in settings.lists.get(side, ())]
                 return hidden_variables.in_turn(actions, counter, side)
-        does, when = (layer.action_setting(target, key) for key in ("does", "when"))
+        does, when = (layer.action_setting(planned, key) for key in ("does", "when"))
         if does is None:
             if not any(settings.lists.values()):
-                message = f"nothing is said of what {target.name} does"
-                raise InputError(message, target.on.selector.place, "Give the key does.")
+                message = f"nothing is said of what {planned.name} does"
+                raise InputError(message, planned.on.selector.place, "Give the key does.")
             return []
         if level(does) < Level.ACTION:
             remedy = "Write an abstract action, such as Abstract!Next."
@@ -117,23 +121,27 @@ class Follower:
         return result
 
     def _require_following(
-        self, layer: Layer, target: Target, duties: list[tuple[Node, Node]]
+        self, layer: Layer, planned: PlannedAction, duties: list[tuple[Node, Node]]
     ) -> None:
         for condition, action in duties:
             possible = self._possible(action, layer.spec)
-            values = {"A": target.sub.action, "condition": as_test(condition), "possible": possible}
+            values = {
+                "A": planned.sub.action,
+                "condition": as_test(condition),
+                "possible": possible,
+            }
             blocked = layer.module.define(
-                f"Blocked{layer.stem(target)}",
+                f"Blocked{layer.stem(planned)}",
                 layer.fill("blocked", **values),
-                target.sub.label().parameters,
+                planned.sub.label().parameters,
             )
             formula = layer.plan.rule.obligations["follows"].formula
             claim = layer.instance_of(
-                formula, {"blocked": paths.somewhere(target.sub.path, blocked)}
+                formula, {"blocked": paths.somewhere(planned.sub.path, blocked)}
             )
-            layer.claim("follows", claim, target)
+            layer.claim("follows", claim, planned)
 
-    def _possible(self, action: Node, spec: Spec) -> Node:
+    def _possible(self, action: Node, spec: SplitSpec) -> Node:
         """Whether the action allows the next values that the spec's variables already have."""
         found = facts(action)
         # What --const will put in a definition's place is not known yet, and may read anything.
@@ -150,7 +158,7 @@ class Follower:
         enabled = build.prefix("ENABLED", both)
         return build.quantify("exists", bounds, enabled, apart=True) if bounds else enabled
 
-    def _require_start(self, layer: Layer, result: Spec, start: Node) -> None:
+    def _require_start(self, layer: Layer, result: SplitSpec, start: Node) -> None:
         """Checked on the original's initial states, since the result lacks those that fail."""
         hidden, module = list(self._hidden.values()), layer.module
         inlined = copying.inlined(start, hidden, "Write the abstract initial predicate without it.")

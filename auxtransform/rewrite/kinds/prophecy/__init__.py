@@ -1,0 +1,1 @@
+"""Prophecy variables: Lamport and Merz, section 4."""

@@ -1,0 +1,1 @@
+"""Stuttering variables: Lamport and Merz, section 5."""
