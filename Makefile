@@ -31,7 +31,7 @@ lint: $(BIN)/auxtransform
 # Many more random specs, models and graphs than `make test` tries.
 soak: $(BIN)/auxtransform
 	SEEDS=$(SEEDS) $(BIN)/python -m pytest -q -n auto tests/test_random_*.py tests/test_graphs.py \
-	  tests/test_mutations.py
+	  tests/test_fair_inclusion.py tests/test_mutations.py
 
 bench: $(BIN)/auxtransform
 	$(BIN)/python benchmarks/run.py

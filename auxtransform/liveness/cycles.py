@@ -1,0 +1,76 @@
+"""Finds fair cycles, by refining strongly connected components (Emerson and Lei 1987).
+
+A component that requests a condition and never responds to it loses the steps that request it, and
+is split again. Every fair cycle lies in one of the components that remain, and a cycle through all
+the steps of one is fair.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csgraph, csr_array
+
+from auxtransform.liveness.automata import Automaton, Flags, Numbers
+
+
+class Components(NamedTuple):
+    steps: Flags  # those inside a fair component
+    numbers: Numbers  # of each state's component
+
+    def states(self, automaton: Automaton) -> Flags:
+        found = np.zeros(automaton.size, bool)
+        found[automaton.sources[self.steps]] = True
+        return found
+
+
+def fair_components(
+    automaton: Automaton, allowed: Flags, wanted: Sequence[Flags] = ()
+) -> Components:
+    """Those of the `allowed` steps that have a step of each `wanted` sort."""
+    steps = np.flatnonzero(allowed)
+    while True:
+        sources, targets = automaton.sources[steps], automaton.targets[steps]
+        matrix = _matrix(automaton.size, sources, targets)
+        count, numbers = csgraph.connected_components(matrix, connection="strong")
+        is_inside = numbers[sources] == numbers[targets]
+        for sort in wanted:
+            has_one = np.zeros(count, bool)
+            has_one[numbers[sources[is_inside & sort[steps]]]] = True
+            is_inside &= has_one[numbers[sources]]
+        steps, components = steps[is_inside], numbers[sources[is_inside]]
+        responded = np.zeros(count, automaton.responses.dtype)
+        np.bitwise_or.at(responded, components, automaton.responses[steps])
+        is_answered = (automaton.requests[steps] & ~responded[components]) == 0
+        steps = steps[is_answered]
+        if is_answered.all() or len(steps) == 0:
+            inside = np.zeros(len(allowed), bool)
+            inside[steps] = True
+            return Components(inside, numbers)
+
+
+def can_reach(automaton: Automaton, goals: Flags, allowed: Flags) -> Flags:
+    """The states from which the allowed steps lead to a goal."""
+    root, ends = automaton.size, np.flatnonzero(goals)
+    sources = np.concatenate([automaton.targets[allowed], np.full(len(ends), root)])
+    targets = np.concatenate([automaton.sources[allowed], ends])
+    backwards = _matrix(root + 1, sources, targets)
+    found = np.zeros(root + 1, bool)
+    found[csgraph.breadth_first_order(backwards, root, return_predecessors=False)] = True
+    return found[:root]
+
+
+def live_states(automaton: Automaton, wanted: Sequence[Flags] = ()) -> Flags:
+    """The states in which a fair path begins."""
+    everything = automaton.all_steps()
+    cycling = fair_components(automaton, everything, wanted).states(automaton)
+    return can_reach(automaton, cycling, everything)
+
+
+def resting_states(automaton: Automaton) -> Flags:
+    """The states on a fair cycle of hidden steps, where the observation may stay for ever."""
+    return fair_components(automaton, ~automaton.visible).states(automaton)
+
+
+def _matrix(size: int, sources: Numbers, targets: Numbers) -> "csr_array[np.float64]":
+    return csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))
