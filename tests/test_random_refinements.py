@@ -79,8 +79,8 @@ def test_steps_never_pass_while_losing_a_behaviour(seed):
 
 
 def test_catches_steps_without_their_conditions(monkeypatch):
-    from auxtransform.rewrite.kinds.steps.rewriter import StepsRefinement
+    from auxtransform.rewrite.kinds.steps import conditions
 
-    monkeypatch.setattr(StepsRefinement, "_require_following", lambda *_: None)
+    monkeypatch.setattr(conditions, "require_following", lambda *_: None)
     lossy = {"conditions": "pass", "main": "pass", "equivalence": "violation"}
     assert any(outcome(seed) == lossy for seed in range(20))

@@ -42,6 +42,8 @@ REFINEMENT_KEYS = {
 
 
 class On(NamedTuple):
+    """What a plan says under `on.SELECTOR`, or under `steps.SELECTOR`."""
+
     selector: Selector
     settings: Settings
 
@@ -51,6 +53,7 @@ class VariablePlan(NamedTuple):
     name: Source
     settings: Settings
     on: tuple[On, ...]
+    is_counter: bool = False  # a stuttering variable that we add for `before` or `after` of steps
 
     @property
     def shows_action_names(self) -> bool:
@@ -92,7 +95,7 @@ class Plan(NamedTuple):
     @property
     def letters(self) -> str:
         """What the new module's name has beyond the input's."""
-        layers = [*self.variables, *filter(None, [self.steps])]
+        layers = [*self.variables, self.steps] if self.steps else self.variables
         return "".join(dict.fromkeys(layer.rule.letter for layer in layers)) or "R"
 
 
@@ -142,7 +145,7 @@ def _with_settings(rule: VariableRule, name: Source, table: Table, actions: str)
     for selector, parent, key in table.table(actions).selectors():
         if rule.shorthand and not isinstance(parent.data[key], dict):
             text = parent.required(key)
-            own = Settings({rule.shorthand: text}, {}, {rule.shorthand: text.place()}, {})
+            own = Settings.of_text(rule.shorthand, text)
         else:
             own = parent.table(key).allowing(rule.action_keys).settings(rule.action_keys)
         ons.append(On(selector, own))

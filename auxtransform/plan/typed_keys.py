@@ -11,6 +11,9 @@ from auxtransform.syntax.source import Source
 
 KeyPath = tuple[str | int, ...]
 
+_LARGEST_INTEGER = 2**31 - 1  # TLC's
+_LONGEST_NAME = 200  # a module's name, with what we add to it, must fit in a file's
+
 
 class Origins(Protocol):
     """Tells where a key or a text value was written."""
@@ -27,6 +30,10 @@ class Settings(NamedTuple):
     values: dict[str, bool | int]
     places: dict[str, Place]
     lists: dict[str, list[Source]]
+
+    @staticmethod
+    def of_text(key: str, text: Source) -> "Settings":
+        return Settings(texts={key: text}, values={}, places={key: text.place()}, lists={})
 
     @property
     def all_texts(self) -> list[Source]:
@@ -51,8 +58,12 @@ def check_choice(text: Source, key: str, choices: Collection[str]) -> None:
 
 
 class Table:
+    """One table of a plan. Each getter checks a value's type, and says where a wrong one is."""
+
     def __init__(self, data: dict[Any, Any], path: KeyPath, origins: Origins) -> None:
-        self.data, self._path, self._origins = data, path, origins
+        self.data = data
+        self._path = path
+        self._origins = origins
 
     def _place(self, key: str | int) -> Place:
         return self._origins.key((*self._path, key))
@@ -134,7 +145,7 @@ class Table:
                 yield Selector(self._key_text(key, prefix + key)), rest, key
 
     def settings(self, keys: dict[str, Key]) -> Settings:
-        found = Settings({}, {}, {}, {})
+        found = Settings(texts={}, values={}, places={}, lists={})
         for name, value in self.data.items():
             if (key := keys.get(name)) is None:
                 continue
@@ -144,7 +155,7 @@ class Table:
             if key.type == "expressions":
                 found.lists[name] = self.texts(name)
                 continue
-            if key.type == "count" and not (type(value) is int and 0 < value < 2**31):
+            if key.type == "count" and not (type(value) is int and 0 < value <= _LARGEST_INTEGER):
                 raise self._wrong(name, "a positive whole number")
             if key.type in ("flag", "count"):
                 found.values[name] = value
@@ -156,7 +167,7 @@ class Table:
 
 
 def as_identifier(text: Source) -> Source:
-    if not lexical.is_identifier(text.text) or len(text.text) > 200:
+    if not lexical.is_identifier(text.text) or len(text.text) > _LONGEST_NAME:
         raise InputError(
             f"{text.text!r} is not a TLA+ identifier",
             text.place(),

@@ -20,7 +20,7 @@ from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
-from auxtransform.syntax.tree import Node
+from auxtransform.syntax.tree import BULLETS, Node
 
 
 @cache
@@ -44,10 +44,15 @@ class Rewriting:
         conditions: Conditions,
         library: Callable[[str], str],
     ) -> None:
-        self.module, self.conditions, self.library = module, conditions, library
-        self.kinds, self.added, self.edition = kinds, list(kinds), edition
-        self.declared: list[Variable] = []
-        self.annotations = annotations
+        self.module = module
+        self.kinds = kinds  # of all the variables to add, in order
+        self.added = list(kinds)
+        self.annotations = annotations  # their Apalache types, by name
+        self.edition = edition
+        self.conditions = conditions
+        self.library = library
+        self.declared: list[Variable] = []  # so far
+        self.changes: Node | None = None  # with steps: that a step changes an original variable
         self.findings = Findings()
 
     def checker(self, stage: int) -> ExpressionChecker:
@@ -79,6 +84,11 @@ class PlannedAction(NamedTuple):
 
 
 class Layer:
+    """One variable being added on top of `spec`. Its `stage` counts the variables before it.
+
+    A rewriter calls `begin`, `declare`, `start`, then `step` for each subaction, and `finish`.
+    """
+
     def __init__(
         self, rewriting: Rewriting, plan: VariablePlan, stage: int, spec: SplitSpec
     ) -> None:
@@ -106,7 +116,8 @@ class Layer:
 
     def planned_actions(self) -> list[PlannedAction]:
         ons = {on.selector: on for on in self.plan.on}
-        matcher, found = Matcher(list(ons), self.stage), []
+        matcher = Matcher(list(ons), self.stage)
+        found = []
         for sub in self.spec.subactions:
             match = matcher.match(sub)
             on = ons[match.selector] if match else None
@@ -136,17 +147,20 @@ class Layer:
         self._library |= names
         return names
 
-    def know(self, name: str, entry: Entry) -> None:
+    def let_templates_use(self, name: str, entry: Entry) -> None:
         self._library[name] = entry
 
     def fill(self, template: str, **values: Node) -> Node:
-        return self.instance_of(self.plan.rule.templates[template], values)
+        """One of the rule's templates, with these values for its names."""
+        return self._filled(self.plan.rule.templates[template], values)
 
-    def instance_of(self, text: str, values: Mapping[str, Node]) -> Node:
-        has_one = self.stage < len(self.rewriting.added)
-        own = {self.plan.rule.letter.lower(): self.variable} if has_one else {}
-        own |= values
-        macros = {name: macro(value) for name, value in own.items()}
+    def formula_of(self, obligation: str, **values: Node) -> Node:
+        return self._filled(self.plan.rule.obligations[obligation].formula, values)
+
+    def _filled(self, text: str, values: Mapping[str, Node]) -> Node:
+        if self.stage < len(self.rewriting.added):  # `steps` comes last, with no single variable
+            values = {self.plan.rule.letter.lower(): self.variable, **values}
+        macros = {name: macro(value) for name, value in values.items()}
         resolver = self.module.scopes.top.resolver(self._library).knowing(macros)
         return _tidy(resolver.expression(_template(text)), _template(text))
 
@@ -154,16 +168,18 @@ class Layer:
         self, obligation: str, planned: PlannedAction | None = None, side: str = "", **values: Node
     ) -> None:
         """States one of the rule's side conditions, for a subaction or for the constants."""
-        rule = self.plan.rule.obligations[obligation]
-        claim = self.instance_of(rule.formula, values)
-        if planned and rule.form != "constant":
-            claim = build.implies(planned.sub.action, claim) if rule.form == "step" else claim
+        form = self.plan.rule.obligations[obligation].form
+        claim = self.formula_of(obligation, **values)
+        if planned and form == "step":
+            claim = build.implies(planned.sub.action, claim)
+        if planned and form != "constant":
             claim = paths.wherever(planned.sub.path, claim)
         self.claim(obligation, claim, planned, side)
 
     def claim(
         self, obligation: str, claim: Node, planned: PlannedAction | None = None, side: str = ""
     ) -> None:
+        """Like `require`, for a claim that is complete already."""
         rule = self.plan.rule.obligations[obligation]
         selector = planned.on.selector.as_key if planned and planned.on else ""
         keys = [key.format(selector=selector, side=side) for key in rule.keys]
@@ -175,6 +191,7 @@ class Layer:
         return stem_of(planned.sub, self.stage)
 
     def begin(self) -> None:
+        """Writes the heading of this variable's part of the module."""
         what = f"{self.plan.rule.kind.title()} variable {self.symbol.name}"
         self.module.items.append(Section(f"{what}: {self.plan.rule.summary}."))
 
@@ -196,6 +213,7 @@ class Layer:
         return spec._replace(suffix=suffix, subscript=subscript, variables=variables)
 
     def start(self, new: SplitSpec, **values: Node) -> SplitSpec:
+        """Defines the new initial predicate."""
         body = self.fill("init", Init=self.spec.initial, **values)
         return new._replace(initial=self.module.define(new.init_stem + new.suffix, body))
 
@@ -238,10 +256,10 @@ def stem_of(sub: Subaction, stage: int | None) -> str:
 
 def _tidy(node: Node, template: Node) -> Node:
     """Splices lists that were put into a template's lists, and drops conjuncts that are TRUE."""
-    if template.kind == "if":
-        parts = [_tidy(*pair) for pair in zip(node.children, template.children, strict=True)]
-        return build.rebuild(node, parts)
-    if template.kind != "and" or template.text != "bullets":
+    is_list = template.kind == "and" and template.text == BULLETS
+    if not is_list and template.kind != "if":
         return node
     parts = [_tidy(*pair) for pair in zip(node.children, template.children, strict=True)]
+    if not is_list:
+        return build.rebuild(node, parts)
     return build.bullets("and", [part for part in parts if part is not build.TRUE] or [build.TRUE])

@@ -11,7 +11,15 @@ from auxtransform.semantics.resolve import NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scope
 from auxtransform.semantics.symbols import Constant, Definition
 from auxtransform.syntax import lexical, operators
-from auxtransform.syntax.modules import Declaration, DefinitionText, InstanceText, Name, parse_units
+from auxtransform.syntax.modules import (
+    Declaration,
+    DefinitionText,
+    InstanceText,
+    ModuleText,
+    Name,
+    Unit,
+    parse_units,
+)
 from auxtransform.syntax.source import Source, Span
 from auxtransform.syntax.tree import Node
 
@@ -26,90 +34,98 @@ def extend(module: Extension, names: Iterable[Source]) -> None:
         if clash := module.clash(scope.exported):
             message = f"the module {text.text} defines {clash}, which is already in use"
             raise InputError(message, text.place(), "Instantiate it under a name instead.")
-        if new := [n for n, d in scope.declared.items() if d.is_variable and n not in module.names]:
-            message = f"the module {text.text} declares the variable {new[0]}"
-            raise InputError(message, text.place(), "Instantiate it under a name instead.")
+        for name, declaration in scope.declared.items():
+            if declaration.is_variable and name not in module.names:
+                message = f"the module {text.text} declares the variable {name}"
+                raise InputError(message, text.place(), "Instantiate it under a name instead.")
         module.extend(text.text, scope.exported)
 
 
-class OwnDefinitions:
-    """The plan's `definitions`. They are resolved late, so they can use generated names."""
+def add_names(module: Extension, text: Source) -> ModuleText:
+    """Makes the names of the plan's `definitions` known, but resolves none of their bodies."""
+    own = parse_units(text)
+    own.name = module.name
+    _refuse_other_units(own)
+    own.units = [
+        unit if isinstance(unit, Declaration) else unit._replace(local=False) for unit in own.units
+    ]
+    seen: set[str] = set()
+    for unit in own.units:
+        assert unit.name
+        if unit.name in seen:
+            raise InputError(f"{unit.name} is defined twice", unit.span.place, "Remove one.")
+        module.claim(unit.name, unit.span.place)
+        seen.add(unit.name)
+    module.scopes.top.add_units(own, Scope(module.names, {}, {}))
+    for unit in own.units:
+        if isinstance(unit, Declaration):
+            constant = module.names[unit.name]
+            assert isinstance(constant, Constant)
+            module.items.append(Declare(constant))
+    return own
 
-    def __init__(self, module: Extension, text: Source) -> None:
-        self._module = module
-        self._units = parse_units(text)
-        self._units.name = module.name
-        self._text = text
-        self._refuse_other_units()
-        self._units.units = [
-            unit if isinstance(unit, Declaration) else unit._replace(local=False)
-            for unit in self._units.units
-        ]
-        seen: set[str] = set()
-        for unit in self._units.units:
-            if unit.name in seen:
-                raise InputError(f"{unit.name} is defined twice", unit.span.place, "Remove one.")
-            if unit.name:
-                module.claim(unit.name, unit.span.place)
-                seen.add(unit.name)
-        module.scopes.top.add_units(self._units, Scope(module.names, {}, {}))
-        for name in [unit.name for unit in self._units.units if isinstance(unit, Declaration)]:
-            symbol = module.names[name]
-            assert isinstance(symbol, Constant)
-            module.items.append(Declare(symbol))
 
-    def _refuse_other_units(self) -> None:
-        spans = [*self._units.unnamed_facts, *(name.span for name in self._units.extends)]
-        spans += [
-            unit.span
-            for unit in self._units.units
-            if getattr(unit, "is_fact", False)
-            or getattr(unit, "is_variable", False)
-            or unit.name is None
-        ]
-        if spans or self._units.submodules:
-            raise InputError(
-                "definitions can hold only definitions, named instances and constants",
-                spans[0].place if spans else self._text.place(),
-                "Put anything else in a module, and name that in extends.",
-            )
+def _refuse_other_units(own: ModuleText) -> None:
+    spans = [*own.unnamed_facts, *(name.span for name in own.extends)]
+    spans += [unit.span for unit in own.units if not _is_allowed(unit)]
+    if spans or own.submodules:
+        raise InputError(
+            "definitions can hold only definitions, named instances and constants",
+            spans[0].place if spans else own.source.place(),
+            "Put anything else in a module, and name that in extends.",
+        )
 
-    def finish(self) -> None:
-        """Resolves them all, now that every generated name exists."""
-        module, start = self._module, 0
-        blanked = lexical.without_comments(self._text, is_module=False)
-        for unit in self._units.units:
-            entry = module.names[unit.name or ""]
-            line_end = (blanked + "\n").index("\n", unit.span.end)
-            rest = self._text.laid_out[unit.span.end : line_end]
-            is_comment = not blanked[unit.span.end : line_end].strip()
-            ends_here = rest.count("(*") <= rest.count("*)") or rest.lstrip().startswith("\\*")
-            end = line_end if is_comment and ends_here else unit.span.end
-            if isinstance(entry, Definition):
-                level(entry())  # resolves it, and refuses a cycle
-                module.floating.append(Define(entry, self._as_written(unit, blanked, start, end)))
-            elif isinstance(unit, InstanceText) and isinstance(entry, NamedInstance):
-                given = {s.text: s.children[0] for s in unit.substitutions}
-                resolver = module.resolver().binding(entry.parameters)
-                values = substitutions(module, resolver, unit.module, given)
-                provides = (unit.name or "",)
-                item = Instantiate(unit.name, entry.parameters, unit.module.text, values, provides)
-                module.floating.append(item)
-            start = end
-        module.items.extend(module.floating)
 
-    def _as_written(
-        self, unit: DefinitionText | InstanceText | Declaration, blanked: str, start: int, end: int
-    ) -> str | None:
-        """The definition with the comments before it, unless moving the text could change it."""
-        text = self._text.laid_out
-        if blanked[start : unit.span.start].strip():
-            start = unit.span.start
-        column = start - text.rfind("\n", 0, start) - 1
-        written = " " * column + text[start:end]
-        is_plain = text is self._text.text and not operators.has_unicode_symbols(written)
-        is_local = blanked.startswith("LOCAL ", unit.span.start)
-        return dedent(written).strip("\n") if is_plain and not is_local else None
+def _is_allowed(unit: Unit) -> bool:
+    match unit:
+        case Declaration():
+            return not unit.is_variable
+        case DefinitionText():
+            return not unit.is_fact
+        case InstanceText():
+            return unit.name is not None
+
+
+def add_definitions(module: Extension, own: ModuleText) -> None:
+    """Resolves what `add_names` read. That comes last, so that it can use generated names."""
+    code = lexical.without_comments(own.source, is_module=False)
+    start = 0
+    for unit in own.units:
+        assert unit.name
+        entry = module.names[unit.name]
+        end = _end_with_comment(unit.span, code)
+        if isinstance(entry, Definition):
+            level(entry())  # resolves it, and refuses a cycle
+            module.floating.append(Define(entry, _as_written(unit.span, code, start, end)))
+        elif isinstance(unit, InstanceText) and isinstance(entry, NamedInstance):
+            given = {each.text: each.children[0] for each in unit.substitutions}
+            resolver = module.resolver().binding(entry.parameters)
+            values = substitutions(module, resolver, unit.module, given)
+            item = Instantiate(unit.name, entry.parameters, unit.module.text, values, (unit.name,))
+            module.floating.append(item)
+        start = end
+    module.items.extend(module.floating)
+
+
+def _end_with_comment(unit: Span, code: str) -> int:
+    """Where a unit ends, with a comment that fills the rest of its last line."""
+    line_end = (code + "\n").index("\n", unit.end)
+    rest = unit.source.laid_out[unit.end : line_end]
+    is_comment = not code[unit.end : line_end].strip()
+    ends_here = rest.count("(*") <= rest.count("*)") or rest.lstrip().startswith("\\*")
+    return line_end if is_comment and ends_here else unit.end
+
+
+def _as_written(unit: Span, code: str, start: int, end: int) -> str | None:
+    """The definition with the comments before it, unless moving the text could change it."""
+    text = unit.source.laid_out
+    if code[start : unit.start].strip():
+        start = unit.start
+    column = start - text.rfind("\n", 0, start) - 1
+    written = " " * column + text[start:end]
+    is_plain = text is unit.source.text and not operators.has_unicode_symbols(written)
+    is_local = code.startswith("LOCAL ", unit.start)
+    return dedent(written).strip("\n") if is_plain and not is_local else None
 
 
 def substitutions(

@@ -8,7 +8,7 @@ from auxtransform.semantics import namesakes, terms
 from auxtransform.semantics.resolve import Entry, Macro, NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scopes
 from auxtransform.semantics.standard import STANDARD_MODULES
-from auxtransform.semantics.symbols import Bound, Definition, Global, Standard
+from auxtransform.semantics.symbols import Bound, Definition, Global, Standard, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.modules import InstanceText, Name
 from auxtransform.syntax.printer import unused_name
@@ -119,6 +119,11 @@ class Extension:
 
         return unused_name(otherwise or f"{name}Bar", is_unusable) if is_unusable(name) else name
 
+    def new_variable(self, name: str) -> Variable:
+        """Makes the name mean a variable. Its declaration is a separate item."""
+        self.names[name] = variable = Variable(name, 0, self.name)
+        return variable
+
     def claim(self, name: str, place: Place) -> None:
         """Checks a name that the user chose."""
         if self.is_taken(name):
@@ -143,17 +148,7 @@ class Extension:
 
     def define(self, name: str, body: Node, leading: Sequence[Bound] = ()) -> Node:
         """Defines `body` and returns a call. Bound identifiers that it uses become parameters."""
-        holders: dict[Symbol, Bound] = {}
-        parameters, same = list(leading), {}
-        others = [symbol for symbol in terms.free_bound(body) if symbol not in leading]
-        for symbol in [*leading, *others] if others else ():  # no value is passed twice
-            value = terms.with_arguments(build.call(symbol)).symbol
-            holder = holders.setdefault(value if isinstance(value, Bound) else symbol, symbol)
-            if symbol in others and holder is symbol:
-                parameters.append(symbol)
-            elif symbol in others:
-                same[symbol] = build.call(holder)
-        body = terms.replace(body, same)
+        parameters, body = _parameters_for(body, leading)
         key = (name, len(parameters), terms.fingerprint(body, parameters))
         if key not in self._defined:
             fresh = self.fresh(name)
@@ -206,6 +201,29 @@ class Extension:
         self.names[name] = instance = self.instance(module, values, name)
         self.items.append(Instantiate(name, (), module, dict(values), (name,)))
         return instance.names()
+
+
+def _parameters_for(body: Node, leading: Sequence[Bound]) -> tuple[list[Bound], Node]:
+    """`leading`, and then the other bound identifiers that the body uses.
+
+    No value is passed twice: where two stand for the same one, the body uses the first for both.
+    """
+    others = [symbol for symbol in terms.free_bound(body) if symbol not in leading]
+    if not others:
+        return list(leading), body
+    parameters = list(leading)
+    first_with_value: dict[Symbol, Bound] = {}
+    aliases: dict[Bound, Node] = {}
+    for symbol in [*leading, *others]:
+        value = terms.with_arguments(build.call(symbol)).symbol
+        first = first_with_value.setdefault(value if isinstance(value, Bound) else symbol, symbol)
+        if symbol in leading:
+            continue
+        if first is symbol:
+            parameters.append(symbol)
+        else:
+            aliases[symbol] = build.call(first)
+    return parameters, terms.replace(body, aliases)
 
 
 def _same_meaning(one: Entry, other: Entry) -> bool:

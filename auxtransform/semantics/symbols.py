@@ -87,6 +87,12 @@ class Global(Symbol):
         return self.sites[-1]
 
     @property
+    def own_name(self) -> str:
+        """As its own module writes it, without the names of instances."""
+        _, name = self.key
+        return name
+
+    @property
     def replacement(self) -> Replacement | None:
         return self._replacements.find(self.sites) if self._replacements else None
 

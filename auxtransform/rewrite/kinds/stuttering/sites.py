@@ -1,6 +1,6 @@
 """Where added steps go, and how a stuttering variable remembers which step they belong to."""
 
-from collections import Counter
+import sys
 from collections.abc import Mapping, Sequence
 from copy import copy
 from functools import lru_cache
@@ -15,7 +15,7 @@ from auxtransform.syntax import build
 from auxtransform.syntax.printer import describe
 from auxtransform.syntax.tree import Node
 
-_NEVER = 1 << 30  # a stage that no variable has
+_NO_STAGE = sys.maxsize  # later than any variable's, so none takes `args` for a context
 
 
 class StutterSite:
@@ -26,18 +26,23 @@ class StutterSite:
     """
 
     def __init__(self, layer: Layer, planned: PlannedAction, side: str) -> None:
-        self._layer, self._planned = layer, planned
+        self._layer = layer
+        self._planned = planned
+        self._side = side
         sub = planned.sub
         self._context = sub.context(layer.stage)
+        # The step may change the values of these parameters.
+        self._state_dependent = [
+            parameter
+            for action in sub.named_actions
+            if not action.opened
+            for parameter in action.parameters
+            if _reads_state(parameter)
+        ]
         self._saved = [symbol for symbol in sub.context() if symbol not in self._context]
-        named_actions = [
-            named_action for named_action in sub.named_actions if not named_action.opened
-        ]
-        self._fleeting = [
-            p for named_action in named_actions for p in named_action.parameters if _reads_state(p)
-        ]
         if side == "after" and not layer.is_last:
-            self._saved += self._fleeting
+            self._saved += self._state_dependent
+        # `sites_of` corrects these four, which depend on the action's other uses.
         self.is_bare = len(self._context) == 1  # whether ctxt is an identifier, not a tuple
         self.use: int | None = None
         self.is_first = True  # of the uses that share their added steps
@@ -55,16 +60,20 @@ class StutterSite:
         if self.use:
             fields["use"] = build.literal(str(self.use))
         fields["ctxt"] = build.call(self._context[0]) if self.is_bare else _tuple(self._context)
-        return fields | ({"args": _tuple(self._saved)} if self._saved else {})
+        if self._saved:
+            fields["args"] = _tuple(self._saved)
+        return fields
 
-    def description(self, side: str) -> str:
+    def description(self) -> str:
         fields = ", ".join(f"{name} = {describe(v)}" for name, v in self._fields().items())
-        return f"  {side} {self._planned.name}: {fields}"
+        return f"  {self._side} {self._planned.name}: {fields}"
 
-    def countdown(self, value: Node) -> Node:
+    def record(self, value: Node) -> Node:
+        """The variable's value, with `value` still to count down."""
         return build.record({**self._fields(), "val": value})
 
     def _has(self, names: Sequence[str]) -> Node:
+        """The test that the variable has this site's id, and its values for these fields."""
         fields, variable = self._fields(), self._layer.variable
         tests = [
             build.infix("=", build.field(variable, n), fields[n]) for n in names if n in fields
@@ -72,12 +81,12 @@ class StutterSite:
         return build.bullets("and", [self._layer.fill("counting", id=fields["id"]), *tests])
 
     def is_ours(self) -> Node:
-        return self._has(["use", *["ctxt"] * bool(self._context), "args"])
+        return self._has(["use", "ctxt", "args"] if self._context else ["use", "args"])
 
     def outside(self) -> tuple[Subaction, Node]:
         """The place for steps that follow the action, and the guard that they still need.
 
-        The action may have falsified the guards and emptied the sets on the way to it, so none
+        The action may have falsified the guards and emptied the sets on the path to it, so none
         of those is kept. The context comes from the variable.
         """
         sub, guard = self._planned.sub, self._has(["use"])
@@ -88,7 +97,7 @@ class StutterSite:
                 value = build.set_([build.field(self._layer.variable, field)])
                 bound = build.bound(symbols, value, as_tuple=field == "args" or not self.is_bare)
                 shell = build.quantify("exists", [bound], build.TRUE)
-                frames.append(Branch(shell, 1, 0 if field == "ctxt" else _NEVER))
+                frames.append(Branch(shell, 1, 0 if field == "ctxt" else _NO_STAGE))
         if frames:
             frames.insert(0, Branch.guarded([guard]))
             guard = build.TRUE
@@ -105,45 +114,50 @@ class StutterSite:
     def _remembering(
         self, named_action: NamedAction, remembered: Mapping[Bound, Bound]
     ) -> NamedAction:
-        """The stop with just those parameters whose values the variable still tells."""
+        """The action with just those parameters whose values the variable still tells."""
         other = copy(named_action)
         other.in_place = {}
         other.parameters = tuple(
             Bound(p.name, value=terms.with_arguments(build.call(remembered.get(p, p))))
             for p in named_action.parameters
-            if self.is_determined and (p in remembered or p not in self._fleeting)
+            if self.is_determined and (p in remembered or p not in self._state_dependent)
         )
         return other
 
 
 def sites_of(
-    layer: Layer, planned_actions: Mapping[int, tuple[PlannedAction, str]]
+    layer: Layer, asked: Mapping[int, tuple[PlannedAction, str]]
 ) -> dict[int, StutterSite]:
-    sites = {index: StutterSite(layer, *pair) for index, pair in planned_actions.items()}
-    groups: dict[tuple[str, object], list[StutterSite]] = {}
-    for index, (planned, side) in planned_actions.items():
-        # A later variable may treat each use differently. Steps before an action announce a use.
-        detail = index if not layer.is_last else sites[index].signature if side == "before" else 0
-        groups.setdefault((planned.name, (id(planned.on), detail)), []).append(sites[index])
-    total, seen = Counter(name for name, _ in groups), Counter[str]()
-    # TLC fails when it compares a tuple with a number, so uses with one id share one form.
-    in_tuples = {
-        planned_actions[index][0].name for index, site in sites.items() if not site.is_bare
-    }
-    for (name, _), group in groups.items():
-        seen[name] += 1
-        is_determined = len({site.signature for site in group}) == 1
-        for site in group:
-            site.use = seen[name] if total[name] > 1 else None
-            site.is_bare = name not in in_tuples
-            site.is_first, site.is_determined = site is group[0], is_determined
+    """`asked` has each subaction that gets steps, by its position, with "before" or "after"."""
+    sites: dict[int, StutterSite] = {}
+    uses: dict[str, dict[object, list[StutterSite]]] = {}  # by id, those that share their steps
+    for index, (planned, side) in asked.items():
+        site = sites[index] = StutterSite(layer, planned, side)
+        difference: object = None
+        if not layer.is_last:  # a later variable may treat each use differently
+            difference = index
+        elif side == "before":  # steps before an action announce one use
+            difference = site.signature
+        groups = uses.setdefault(planned.name, {})
+        groups.setdefault((id(planned.on), difference), []).append(site)
+
+    for groups in uses.values():
+        # TLC fails when it compares a tuple with a number, so uses with one id share one form.
+        is_bare = all(site.is_bare for group in groups.values() for site in group)
+        for number, group in enumerate(groups.values(), 1):
+            is_determined = len({site.signature for site in group}) == 1
+            for site in group:
+                site.use = number if len(groups) > 1 else None
+                site.is_bare = is_bare
+                site.is_first = site is group[0]
+                site.is_determined = is_determined
     return sites
 
 
 def without_primes(planned: PlannedAction) -> Subaction:
-    """The subaction, with a way to it that a step which changes nothing can take too.
+    """The subaction, on a path that a step which changes nothing can take too.
 
-    Conjuncts on the way that are actions move into the core. ENABLED stays in their place, so
+    Conjuncts on the path that are actions move into the core. ENABLED stays in their place, so
     that they still protect what comes after them.
     """
     sub = planned.sub
