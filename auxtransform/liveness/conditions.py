@@ -32,7 +32,7 @@ _FORMS = (
 class Kind(Enum):
     WEAK = auto()
     STRONG = auto()
-    RECURRING = auto()  # these three: if requests recur, so must responses
+    RECURRING = auto()  # like those two: if requests recur, so must responses
     LEADS_TO = auto()  # each request needs a response
     EVENTUALLY = auto()  # the start needs one
 
@@ -213,6 +213,8 @@ def _disjunction(parts: Sequence[Node]) -> Node:
 
 
 def _negated(node: Node) -> Node:
+    if node.is_operator("~"):
+        return node.children[0]
     return build.prefix("~", node).placed(node.span)
 
 

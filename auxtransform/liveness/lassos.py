@@ -9,6 +9,7 @@ import numpy as np
 from auxtransform.liveness import cycles
 from auxtransform.liveness.automata import Automaton, Flags, Numbers
 
+_OTHER_ENTRIES = 8  # each costs a few searches of the graph
 _MOST_ATTEMPTS_TO_SHORTEN = 200  # each costs a search of the abstract spec
 
 
@@ -48,18 +49,29 @@ def find(
 ) -> Lasso | None:
     """A fair lasso whose loop has only allowed steps, and one of each wanted sort.
 
-    It begins with the `stem`, if there is one.
+    If it is to begin with a `stem`, all steps after that are allowed ones.
     """
     inside = cycles.fair_components(automaton, allowed, wanted).steps
     if not inside.any():
         return None
-    approach = _path(automaton, stem[-1:] or automaton.initial, automaton.all_steps(), inside)
-    if not approach:
+    starts, before = stem[-1:] or automaton.initial, list(stem[:-1])
+    on_the_way = allowed if stem else automaton.all_steps()
+
+    def entered_by(goals: Flags) -> Lasso | None:
+        approach = _path(automaton, starts, on_the_way, goals)
+        if not approach:
+            return None
+        *way_in, entry = automaton.sources[approach].tolist()
+        loop = automaton.sources[_fair_loop(automaton, entry, inside, wanted)].tolist()
+        return Lasso(before + way_in + loop, len(before) + len(way_in))
+
+    nearest = entered_by(inside)
+    if nearest is None:
         return None
-    entry = int(automaton.sources[approach[-1]])
-    steps = approach[:-1] + _fair_loop(automaton, entry, inside, wanted)
-    before = list(stem[:-1])
-    return Lasso(before + automaton.sources[steps].tolist(), len(before) + len(approach) - 1)
+    # A loop is built greedily, so another state of it may give a much shorter one.
+    entries = nearest.cycle[1 :: len(nearest.cycle) // _OTHER_ENTRIES + 1]
+    others = [entered_by(inside & (automaton.sources == entry)) for entry in entries]
+    return min([nearest, *filter(None, others)], key=lambda lasso: len(lasso.states))
 
 
 def _fair_loop(
