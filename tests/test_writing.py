@@ -1,7 +1,6 @@
 """Nothing of the user's is lost, and no partial set of files is left."""
 
 import os
-import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -60,8 +59,11 @@ def test_the_headers_command_regenerates_the_same(cli, monkeypatch):
     )
     header = Path("a/b/MH.tla").read_text().split("regenerate:\n")[1].split("EXTENDS")[0]
     monkeypatch.chdir("a/b")
-    words = shlex.split(header.replace("\\*", "").replace("\\\n", ""))
-    assert cli(*words[1:], "--verify").code == 0
+    opening, *command, closing = header.splitlines()
+    assert (opening, closing, len(command)) == ("(*", "*)", 2)
+    script = "auxtransform() { printf '%s\\n' \"$@\"; }\n" + "\n".join(command)
+    words = subprocess.check_output(["sh", "-c", script], text=True).splitlines()
+    assert cli(*words, "--verify").code == 0
 
 
 @pytest.mark.parametrize("name", ["MH.tla", "MCMH.cfg"])
@@ -154,3 +156,21 @@ def test_output_that_would_be_misread_is_our_fault(cli, monkeypatch):
     done = cli(*HISTORY, "--init", "FALSE", "--on", "Up", "h \\/ n = 2")
     assert (done.code, disk()) == (3, before)
     assert "a fault in auxtransform, not in your input" in done.err
+
+
+def test_a_command_that_would_end_a_block_comment_stays_on_one_line(cli):
+    assert cli(*HISTORY, "--init", '"*) ' + "long " * 20 + '"').code == 0
+    header = Path("MH.tla").read_text().split("regenerate:\n")[1].split("EXTENDS")[0]
+    assert header.startswith("\\*   auxtransform add-history")
+    assert header.count("\n") == 1
+
+
+def test_long_lists_of_variables_are_wrapped(cli):
+    names = [f"variable{number}" for number in range(12)]
+    listed = ", ".join(names)
+    body = f"VARIABLES {listed}\nInit == <<{listed}>> = <<>>\nNext == UNCHANGED <<{listed}>>"
+    module("M", body, "INIT Init NEXT Next")
+    assert cli("add-history", "M.tla", "--var", "h", "--record", "previous").code == 0
+    text = Path("MH.tla").read_text().split("====")[0]
+    assert max(map(len, text.splitlines())) <= 77
+    assert "varsH == <<variable0, variable1, variable2, variable3, variable4, variable5,\n" in text

@@ -1,6 +1,8 @@
 """Finds the step that an abstract action cannot follow, and the conjunct that blocks it."""
 
+from collections.abc import Sequence
 from itertools import takewhile
+from typing import NamedTuple
 
 from auxtransform.checking import near_misses
 from auxtransform.checking.reporting import steps
@@ -9,6 +11,7 @@ from auxtransform.checking.target import Target
 from auxtransform.probes.conjuncts import Marker
 from auxtransform.probes.probe import heard
 from auxtransform.probes.replay import Replay, parsed, require_end
+from auxtransform.rewrite.kinds.steps.conditions import CAN_FOLLOW
 from auxtransform.semantics import terms
 from auxtransform.semantics.symbols import Definition
 from auxtransform.syntax import build
@@ -18,8 +21,39 @@ from auxtransform.tlc.values import Function, render
 _STEP, _REACHED = range(2)
 
 
+class _Blocked(NamedTuple):
+    """A step that ends in ~(\\E bounds : ENABLED (equations /\\ action))."""
+
+    step: Node
+    bounds: Sequence[Node]
+    equations: Sequence[Node]
+    action: Node
+
+
+def _blocked(node: Node, module: str) -> _Blocked | None:
+    """Reads what rewrite/kinds/steps/conditions.py writes, in any format."""
+
+    def calls(node: Node, name: str) -> bool:
+        called = terms.called(node.bare())
+        return bool(called and called.module == module and called.name.startswith(name))
+
+    if calls(node, "Blocked"):  # until format 2
+        step = terms.unfold(node.bare()).bare()
+        possible = step.children[-1].bare().children[0].bare()
+    elif node.kind == "and" and (last := node.children[-1].bare()).is_operator("~"):
+        if not calls(last.children[0], CAN_FOLLOW):
+            return None
+        step, possible = node, terms.unfold(last.children[0].bare()).bare()
+    else:
+        return None
+    bounds = possible.children[:-1] if possible.kind == "exists" else ()
+    operand = (possible.children[-1] if bounds else possible).bare().children[0].bare()
+    parts = operand.children if operand.kind == "and" else (operand,)
+    return _Blocked(step, bounds, parts[: len(bounds)], build.bullets("and", parts[len(bounds) :]))
+
+
 def explained(target: Target, condition: str, result: Result) -> Result:
-    """The condition is ~ENABLED of actions that end in: ~(\\E next values : ENABLED abstract)."""
+    """The condition is ~ENABLED of steps that the abstract action cannot follow."""
     definition = target.base.names.get(condition)
     if not isinstance(definition, Definition):
         return result
@@ -29,20 +63,14 @@ def explained(target: Target, condition: str, result: Result) -> Result:
     names: list[str] = []
 
     def telling(node: Node) -> Node:
-        called = terms.called(node)
-        if not (
-            called and called.module == target.module.name and called.name.startswith("Blocked")
-        ):
+        found = _blocked(node, target.module.name)
+        if found is None:
             return build.rebuild(node, [telling(child) for child in node.children])
-        body = terms.unfold(node).bare()
-        possible = body.children[-1].bare().children[0].bare()
-        bounds = possible.children[:-1] if possible.kind == "exists" else ()
-        operand = (possible.children[-1] if bounds else possible).bare().children[0].bare()
-        parts = operand.children if operand.kind == "and" else (operand,)
-        pins, action = parts[: len(bounds)], build.bullets("and", parts[len(bounds) :])
+        body, bounds, pins, action = found
         call = next((p for p in action.walk() if "!" in getattr(p.symbol, "name", "")), action)
         names.append(call.text.rpartition("!")[2] if call.symbol else "the abstract action")
-        arguments = build.tuple_(call.children if call.symbol and call.kind == "name" else ())
+        called = terms.called(call) if call.kind == "name" else None
+        arguments = build.tuple_(call.children[len(called.implicit) :] if called else ())
         following = [build.primed(build.call(variable)) for variable in changing]
         marked = marker.marked(
             action, lambda k, part: build.bullets("and", [replay.say(_REACHED, k), part])

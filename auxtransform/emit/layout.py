@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from textwrap import dedent
 
+from auxtransform.emit.comments import LINE, Heading, comment, heading_comment, wrapped
 from auxtransform.errors.diagnostics import InputError, InternalError
 from auxtransform.model.word_order import Outline
 from auxtransform.plan.editions import CURRENT, Edition
@@ -26,13 +27,7 @@ from auxtransform.syntax.printer import Printer, Spelling
 from auxtransform.syntax.source import Source, width
 from auxtransform.syntax.tree import Node, Symbol
 
-LINE = 77
-
-
-def comment(text: str) -> str:
-    """Any text as comment lines, which nothing in it can break out of."""
-    lines = ["".join(c if c.isprintable() else " " for c in line) for line in text.splitlines()]
-    return "".join(f"\\* {line}".rstrip() + "\n" for line in lines)
+_SHORTEST_RULE = "----"  # on each side of MODULE
 
 
 class Layout:
@@ -51,7 +46,7 @@ class Layout:
         live = self._live()
         self._variables = {n for n, entry in module.names.items() if isinstance(entry, Variable)}
         self._declared = set(module.inherited)
-        self._printer = self._new_printer()
+        self._printer = self._new_printer(LINE if edition.wraps_lines else None)
         self._started: set[int] = set()
         self._cuts: dict[str, str] = {}
         self.instantiated: list[str] = []
@@ -62,7 +57,7 @@ class Layout:
             if id(item) in live:
                 self._write(item)
 
-    def text(self, heading: str, more: Sequence[Item] = ()) -> str:
+    def text(self, heading: str | Heading, more: Sequence[Item] = ()) -> str:
         """The module. The grammar must find in it the structure that was meant."""
         for item in more:
             self._needs[id(item)] = []
@@ -94,8 +89,8 @@ class Layout:
         printer.expression(node)
         return printer.text()
 
-    def _new_printer(self) -> Printer:
-        return Printer(self.spell, self._declared, self._variables)
+    def _new_printer(self, line: int | None = None) -> Printer:
+        return Printer(self.spell, self._declared, self._variables, line)
 
     def spell(self, symbol: Symbol) -> Spelling:
         if isinstance(symbol, Definition) and symbol.spelling:
@@ -104,12 +99,20 @@ class Layout:
             return self._spellings.get(symbol) or ((symbol.name, symbol.arity),)
         raise InternalError(f"{symbol.name} is used outside its scope")
 
-    def _head(self, name: str, heading: str) -> str:
-        title = f" MODULE {name} "
-        extends = ", ".join(self._module.extends)
-        return (
-            f"{title.center(max(LINE, len(title) + 8), '-')}\n{comment(heading)}EXTENDS {extends}\n"
-        )
+    def _head(self, name: str, heading: str | Heading) -> str:
+        wraps, title = self._edition.wraps_lines, f" MODULE {name} "
+        first_line = title.center(max(LINE, len(title) + 2 * len(_SHORTEST_RULE)), "-")
+        if isinstance(heading, Heading):
+            comments = heading_comment(heading, wraps=wraps)
+        else:
+            comments = self._comment(heading)
+        extends = f"EXTENDS {', '.join(self._module.extends)}"
+        if wraps:
+            extends = "\n".join(wrapped(extends, LINE, " " * len("EXTENDS ")))
+        return f"{first_line}\n{comments}{extends}\n"
+
+    def _comment(self, text: str) -> str:
+        return comment(text, wraps=self._edition.wraps_lines)
 
     def _live(self) -> set[int]:
         floating = {id(item) for item in self._module.floating}
@@ -192,9 +195,9 @@ class Layout:
                 printer.expression(formula)
                 printer.write("\n")
             case Section(text):
-                printer.write(f"{'-' * LINE}\n{comment(text)}")
+                printer.write(f"{'-' * LINE}\n{self._comment(text)}")
             case Remark(text):
-                printer.write(comment(text))
+                printer.write(self._comment(text))
             case Cut(name):
                 self._cuts[name] = printer.text()
         self._declared.update(_names_of(item))
@@ -234,7 +237,8 @@ class Layout:
         self._declared.add(name)
         self.written.append(definition)
         is_private = definition in self.copies and self._edition.hides_copies
-        printer.write("\nLOCAL " if is_private else "\n")
+        printer.write("\n" + self._comment(item.comment))
+        printer.write("LOCAL " if is_private else "")
         if item.as_written and not self._write_as_tree(name, definition, None).renamed:
             printer.write(item.as_written)
         else:

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from auxtransform.emit.layout import Layout, comment
+from auxtransform.emit.comments import comment
+from auxtransform.emit.layout import Layout
 from auxtransform.errors.diagnostics import InputError, InternalError
 from auxtransform.model import word_order
 from auxtransform.model.resolved import Model
@@ -46,7 +47,7 @@ class ModelFiles:
         text = layout.text(heading)
         if self._edition.keeps_word_order and self._keep_order(module, model, layout.outline()):
             text = layout.text(heading, module.items[-2:])
-        config = comment(heading) + str(model.config())
+        config = comment(heading, wraps=self._edition.wraps_lines) + str(model.config())
         try:
             parse_config(Source(f"{module.name}.cfg", config))
         except InputError as error:

@@ -1,11 +1,11 @@
 """Says where a generated module comes from: a header for people, and a manifest for the tool."""
 
 import os
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 from auxtransform.emit import manifest
+from auxtransform.emit.comments import Heading
 from auxtransform.emit.layout import Layout
 from auxtransform.emit.manifest import Manifest, ModelEntry
 from auxtransform.model.subject import Subject
@@ -14,8 +14,6 @@ from auxtransform.rewrite.pipeline import Transformed
 from auxtransform.rewrite.refinement import Refinement
 from auxtransform.semantics.symbols import Definition
 from auxtransform.syntax.modules import ModuleText
-
-_BREAK_AFTER = 56
 
 
 def relative_path(path: Path, folder: Path) -> str:
@@ -42,21 +40,15 @@ class Provenance:
         used.discard(self._folder.resolve())
         return [place for full, place in places.items() if full in used or full.is_file()]
 
-    def heading(self, command: Sequence[str | Path]) -> str:
+    def heading(self, command: Sequence[str | Path]) -> Heading:
         words = [self._relative(word) if isinstance(word, Path) else word for word in command]
         for library in self._plan.location.libraries:
             words += ["--library", self._relative(library)]
         if self._relative(self._plan.location.module.parent) != ".":
             words += ["--out", "."]
         name = self._subject.input.name
-        lines = [f"Generated from {name} by the rules of Lamport and Merz. To regenerate:"]
-        lines.append("  auxtransform")
-        for word in words:
-            if word.startswith("--") and len(lines[-1]) > _BREAK_AFTER:
-                lines[-1] += " \\"
-                lines.append("   ")
-            lines[-1] += " " + shlex.quote(word)
-        return "\n".join(lines)
+        sentence = f"Generated from {name} by the rules of Lamport and Merz. To regenerate:"
+        return Heading(sentence, words)
 
     def manifest(
         self,

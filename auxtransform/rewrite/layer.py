@@ -14,6 +14,7 @@ from auxtransform.rewrite.spec import SplitSpec, identifier
 from auxtransform.rewrite.user_expressions import ExpressionChecker
 from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Declare, Extension, Section, macro
+from auxtransform.semantics.progress import always_changes, says_it_changes
 from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.subactions import Subaction
 from auxtransform.semantics.symbols import Variable
@@ -62,6 +63,16 @@ class Rewriting:
         if variable not in self.declared:
             self.declared.append(variable)
             self.module.items.append(Declare(variable, self.annotations.get(variable.name)))
+
+    def counts_as_a_step(self, sub: Subaction, when: Node | None) -> Node:
+        """With `steps`, the test that a step performs something: it is no stuttering step."""
+        assert self.changes
+        tests = []
+        if not (sub.added_by or always_changes(sub.action) or (when and says_it_changes(when))):
+            tests.append(self.changes)
+        if when:
+            tests.append(when)
+        return build.junction("and", tests) if tests else build.TRUE
 
     def named(self, sub: Subaction) -> Subaction:
         """Gives copied text a definition, so that it is written only once."""

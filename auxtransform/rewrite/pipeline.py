@@ -117,7 +117,7 @@ def _names_for_refinement(module: Extension, plan: Plan) -> "StepsNames | None":
     if plan.steps:
         from auxtransform.rewrite.kinds.steps.rewriter import add_names
 
-        steps = add_names(module, plan.refinement)
+        steps = add_names(module, plan.refinement, plan.edition)
     module.reserved |= abstract.declared.keys()  # INSTANCE would take a generated name for one
     return steps
 

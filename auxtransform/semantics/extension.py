@@ -24,6 +24,7 @@ class Define(NamedTuple):
 
     definition: Definition
     as_written: str | None = None
+    comment: str = ""  # ours, to go above it
 
 
 class Declare(NamedTuple):
@@ -146,7 +147,9 @@ class Extension:
             self.inherited.setdefault(name, entry)
             self.names.setdefault(name, entry)
 
-    def define(self, name: str, body: Node, leading: Sequence[Bound] = ()) -> Node:
+    def define(
+        self, name: str, body: Node, leading: Sequence[Bound] = (), *, comment: str = ""
+    ) -> Node:
         """Defines `body` and returns a call. Bound identifiers that it uses become parameters."""
         parameters, body = _parameters_for(body, leading)
         key = (name, len(parameters), terms.fingerprint(body, parameters))
@@ -157,7 +160,7 @@ class Extension:
             )
             self._defined[key] = definition
             self.names[definition.name] = definition
-            self.items.append(Define(definition))
+            self.items.append(Define(definition, comment=comment))
         return self._defined[key](*map(build.call, parameters))
 
     def named(self, name: str, formula: Node) -> Node:

@@ -9,6 +9,10 @@ from auxtransform.syntax.tree import Node, Symbol
 # How to write a module-level symbol: for each part of L(x)!Op(y), its name and argument count.
 Spelling = tuple[tuple[str, int], ...]
 
+_NARROWEST_LIST = 32  # columns; a list that starts far right still gets several names on a line
+# A body of more nodes than this goes below a head that is wider than this.
+_LONG_BODY, _WIDE_HEAD = 10, 20
+
 
 def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
     if not lexical.is_identifier(f"{wanted}_x"):  # as WF_Go is not; no number would mend it
@@ -25,7 +29,8 @@ class Printer:
     """Writes text piece by piece. `extents` lists where each compound node was put.
 
     No bound identifier gets a `declared` name. A LET also avoids all `variables`, even those
-    declared later, for which TLC would mistake its definitions.
+    declared later, for which TLC would mistake its definitions. With `line`, a list of names that
+    we made ourselves is broken where it would pass that column.
     """
 
     def __init__(
@@ -33,7 +38,9 @@ class Printer:
         spell: Callable[[Symbol], Spelling],
         declared: Container[str] = (),
         variables: Container[str] = (),
+        line: int | None = None,
     ) -> None:
+        self._line = line
         self._spell = spell
         self._declared = declared
         self._variables = variables
@@ -67,8 +74,8 @@ class Printer:
                 for p in parameters
             ]
             self.write(f"({', '.join(declared)})")
-        starts_far_right = self._column > 20 or body.kind in ("prefix", "name")
-        self.write(" ==\n  " if starts_far_right and body.size > 10 else " == ")
+        starts_far_right = self._column > _WIDE_HEAD or body.kind in ("prefix", "name")
+        self.write(" ==\n  " if starts_far_right and body.size > _LONG_BODY else " == ")
         self.expression(body)
         self._leave(parameters)
 
@@ -83,6 +90,8 @@ class Printer:
             self._enter(symbols, self._variables if node.kind == "let" else ())
         if node.symbol:
             self._named(node, node.symbol, margin)
+        elif self._line and _is_generated_list(node):
+            self._wrapped(node, margin, max(self._line, margin + _NARROWEST_LIST))
         else:
             self.write(node.text if node.kind in ("name", "binder") else "")
             self._parts(node, margin)
@@ -96,9 +105,21 @@ class Printer:
             self.expression(child)
             self.write(glue, margin)
 
+    def _wrapped(self, node: Node, margin: int, limit: int) -> None:
+        opening = "<<" if node.kind == "tuple" else "["
+        self.write(node.glue[0])
+        for index, child in enumerate(node.children):
+            if index:
+                glue = node.glue[index]  # a comma, and in a record the name of the field
+                closing = node.glue[-1] if index == len(node.children) - 1 else ","
+                fits = self._column + len(glue + child.text + closing) <= limit
+                self.write(glue if fits else ",\n" + glue.removeprefix(", "), margin + len(opening))
+            self.expression(child)
+        self.write(node.glue[-1])
+
     def _named(self, node: Node, symbol: Symbol, margin: int) -> None:
         spelling = ((self._bound[symbol], 0),) if symbol in self._bound else self._spell(symbol)
-        name = spelling[0][0]
+        name, _ = spelling[0]
         if len(spelling) == 1 and node.kind in ("name", "binder"):
             self.write(name)
             self._parts(node, margin)
@@ -109,17 +130,18 @@ class Printer:
 
     def _qualified(self, spelling: Spelling, node: Node) -> None:
         """Writes L(x)!Op(y, z), which is also how an infix operator of an instance is applied."""
-        shared = sum(count for _, count in spelling[:-1])
+        *instances, (last_name, _) = spelling
+        shared = sum(count for _, count in instances)
         operands = node.children[shared:]
         nested = len(operands) - 1 if node.kind == "infix" else 1
         for _ in range(nested):
             remaining = node.children
-            for name, count in spelling[:-1]:
+            for name, count in instances:
                 self.write(name)
                 self._arguments(remaining[:count], "(" if count else "")
                 self.write("!")
                 remaining = remaining[count:]
-            self.write(spelling[-1][0] + "(" * bool(operands))
+            self.write(last_name + ("(" if operands else ""))
         first = len(operands) - nested + 1
         self._arguments(operands[:first], "")
         for operand in operands[first:]:
@@ -143,6 +165,11 @@ class Printer:
     def _leave(self, symbols: Sequence[Symbol]) -> None:
         for symbol in symbols:
             self._bound_names.remove(self._bound.pop(symbol))
+
+
+def _is_generated_list(node: Node) -> bool:
+    is_list = node.kind in ("tuple", "record") and node.span is None and len(node.children) > 1
+    return is_list and all(child.kind == "name" and not child.children for child in node.children)
 
 
 def printed(node: Node) -> str:

@@ -12,6 +12,18 @@ from auxtransform.semantics.symbols import Bound, Global, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
+CAN_FOLLOW = "CanFollow"
+_CAN_FOLLOW_MEANS = (
+    "After an action of the spec, this says that the abstract action B allows the very step that "
+    "was taken. ENABLED alone would choose all next values anew, so \\E first names those that "
+    "are chosen already."
+)
+_INITIAL_STATES_MEANS = (
+    "The spec's initial states, with no steps. TLC wants a value for every variable, so each "
+    "hidden one gets a 0, which nothing reads. The condition below primes them instead, and "
+    "ENABLED looks for their real values."
+)
+
 
 def require_following(
     layer: Layer, performed: Sequence[tuple[PlannedAction, Performed]], replaced: Container[str]
@@ -20,6 +32,29 @@ def require_following(
 
     `replaced` names the definitions that the models replace by something that may read variables.
     """
+    if not layer.rewriting.edition.explains_steps:
+        _require_following_as_in_format_2(layer, performed, replaced)
+        return
+    variables = _primed_in([case.action for _, case in performed], layer.spec, replaced)
+    parameter = Bound("B")
+    can_follow = layer.module.define(
+        CAN_FOLLOW,
+        _can_follow(build.call(parameter), variables),
+        [parameter],
+        comment=_CAN_FOLLOW_MEANS if variables else "",
+    )
+    for planned, (condition, action) in performed:
+        possible = terms.replace(can_follow, {parameter: action})
+        step = layer.fill(
+            "blocked", A=planned.sub.action, condition=as_test(condition), possible=possible
+        )
+        blocked = paths.somewhere(planned.sub.path, step)
+        layer.claim("follows", layer.formula_of("follows", blocked=blocked), planned)
+
+
+def _require_following_as_in_format_2(
+    layer: Layer, performed: Sequence[tuple[PlannedAction, Performed]], replaced: Container[str]
+) -> None:
     for planned, (condition, action) in performed:
         possible = _can_follow(action, _primed_in([action], layer.spec, replaced))
         step = layer.fill(
@@ -68,7 +103,9 @@ def require_start(layer: Layer, result: SplitSpec, start: Node, hidden: Sequence
     initial = build.bullets("and", [layer.spec.initial, *placeholders])
     no_step = build.prefix("UNCHANGED", result.variables)
     body = specs.conjoin(initial, no_step, result.subscript, ())
-    whole = layer.module.define("InitialStates", body)
+    is_explained = hidden and layer.rewriting.edition.explains_steps
+    comment = _INITIAL_STATES_MEANS if is_explained else ""
+    whole = layer.module.define("InitialStates", body, comment=comment)
     spec = result._replace(whole=whole, next=no_step)
     layer.rewriting.conditions.check_apart(spec, layer.rewriting.declared)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from auxtransform.plan import rules
 from auxtransform.plan.contents import On, VariablePlan
+from auxtransform.plan.editions import Edition
 from auxtransform.plan.typed_keys import Settings
 from auxtransform.rewrite.user_expressions import parsed
 from auxtransform.semantics.extension import Extension
@@ -32,40 +33,50 @@ class Counter(NamedTuple):
         return [build.infix("=", value, build.literal(str(number))) for number in values]
 
 
-def add_names(module: Extension, steps: VariablePlan, changes: str) -> Sequence[Counter]:
+def add_names(
+    module: Extension, steps: VariablePlan, changes: str, edition: Edition
+) -> Sequence[Counter]:
     """One for `before` and one for `after`, if some action has them.
 
     `changes` names the test that a step changes one of the original variables.
     """
     counters, place = [], steps.name.place()
+    rule = rules.load("stuttering")
+    rule = rule._replace(action_keys={**rule.action_keys, "when": steps.rule.action_keys["when"]})
     for side in ("before", "after"):
         if any(on.settings.lists.get(side) for on in steps.on):
             variable = module.new_variable(module.hidden_name("s", f"s{side.title()}"))
             plan = VariablePlan(
-                rule=rules.load("stuttering"),
+                rule=rule,
                 name=Source(place.file, variable.name, place),
                 settings=Settings(
                     texts={}, values={"fair": True}, places={"fair": place}, lists={}
                 ),
-                on=tuple(_counting(on, side, changes) for on in steps.on),
+                on=tuple(_counting(on, side, changes, edition) for on in steps.on),
                 is_counter=True,
             )
             counters.append(Counter(side, variable, plan))
     return counters
 
 
-def _counting(on: On, side: str, changes: str) -> On:
+def _counting(on: On, side: str, changes: str, edition: Edition) -> On:
     """Even an action without such steps is listed, so that the same selector wins for it."""
     count = len(on.settings.lists.get(side, ()))
     when = on.settings.texts.get("when")
+    place = on.selector.place
+    text = Source(place.file, str(count), place)
+    if side == "before" and edition.tests_before_steps:
+        # The step is yet to be chosen, so the rewriter asks whether one that passes is enabled.
+        settings = Settings.of_text(side, text)
+        if when and count:
+            settings.texts["when"] = when
+        return On(on.selector, settings)
+
     tests = []
     if side == "after":
         tests.append(Node("name", changes, (), ("",)))
     if when:
         tests.append(parsed(when))
-
-    place = on.selector.place
-    text = Source(place.file, str(count), place)
     if count and tests:
         test = build.junction("and", tests)
         number = build.if_(test, build.literal(str(count)), build.literal("0"))

@@ -7,7 +7,6 @@ from auxtransform.errors.diagnostics import InputError
 from auxtransform.rewrite.kinds.steps.counters import Counter
 from auxtransform.rewrite.layer import Layer, PlannedAction
 from auxtransform.semantics.levels import Level, facts, level
-from auxtransform.semantics.progress import always_changes, says_it_changes
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
@@ -31,9 +30,9 @@ def in_added_steps(layer: Layer, planned: PlannedAction, counter: Counter) -> li
 
 
 def in_own_step(
-    layer: Layer, planned: PlannedAction, hidden: Sequence[Variable], changes: Node
+    layer: Layer, planned: PlannedAction, hidden: Sequence[Variable]
 ) -> list[Performed]:
-    """The action under `does`, if there is one. A step that changes nothing performs nothing."""
+    """The action under `does`, if there is one."""
     assert planned.on
     settings = planned.on.settings
     does = layer.action_setting(planned, "does")
@@ -50,14 +49,7 @@ def in_own_step(
         if when and facts(when).primes(variable):
             remedy = "Only the abstract action gives it a value."
             raise InputError(f"when reads {variable.name}'", settings.places["when"], remedy)
-
-    tests = []
-    sub = planned.sub
-    if not (sub.added_by or always_changes(sub.action) or (when and says_it_changes(when))):
-        tests.append(changes)
-    if when:
-        tests.append(when)
-    return [Performed(build.junction("and", tests) if tests else build.TRUE, does)]
+    return [Performed(layer.rewriting.counts_as_a_step(planned.sub, when), does)]
 
 
 def as_action(cases: Sequence[Performed], hidden: Sequence[Variable]) -> Node:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from auxtransform.plan.contents import Plan, RefinementPlan
+from auxtransform.plan.editions import Edition
 from auxtransform.rewrite import refinement
 from auxtransform.rewrite.kinds.steps import conditions, counters, hidden_variables, performed
 from auxtransform.rewrite.kinds.steps.counters import Counter
@@ -46,11 +47,11 @@ class StepsNames(NamedTuple):
         return module.define(self.changes, build.prefix("~", unchanged))
 
 
-def add_names(module: Extension, plan: RefinementPlan) -> StepsNames:
+def add_names(module: Extension, plan: RefinementPlan, edition: Edition) -> StepsNames:
     assert plan.steps
     hidden = hidden_variables.add_names(module, plan)
     changes = module.fresh("Changes")
-    return StepsNames(hidden, counters.add_names(module, plan.steps, changes), changes)
+    return StepsNames(hidden, counters.add_names(module, plan.steps, changes, edition), changes)
 
 
 def add_steps(layer: Layer, whole_plan: Plan, names: StepsNames) -> tuple[SplitSpec, Refinement]:
@@ -92,8 +93,7 @@ def _performed(layer: Layer, planned: PlannedAction, names: StepsNames) -> list[
     for counter in names.counters:
         if planned.sub.added_by is counter.variable:
             return performed.in_added_steps(layer, planned, counter)
-    assert layer.rewriting.changes
-    return performed.in_own_step(layer, planned, names.variables, layer.rewriting.changes)
+    return performed.in_own_step(layer, planned, names.variables)
 
 
 def _replaced_by_expressions(plan: Plan) -> set[str]:

@@ -110,8 +110,11 @@ def _after(layer: Layer, countdown: Countdown, site: StutterSite) -> _Steps:
 
 def _before(layer: Layer, countdown: Countdown, site: StutterSite) -> _Steps:
     planned, whole = countdown.planned, without_primes(countdown.planned)
+    test = _which_steps(layer, planned)
     if countdown.enabled:
         enabled = as_test(countdown.enabled)
+    elif test is not build.TRUE:
+        enabled = build.prefix("ENABLED", build.junction("and", [whole.action, as_test(test)]))
     else:
         enabled = build.prefix("ENABLED", whole.action)
     has_steps = build.infix("#", countdown.start, countdown.bottom)
@@ -132,9 +135,18 @@ def _before(layer: Layer, countdown: Countdown, site: StutterSite) -> _Steps:
     )
     added = _added_step(layer, countdown, whole, body)
     template = "maybe_announced" if countdown.may_skip else "announced"
-    own = _own_step(layer, planned, layer.fill(template, **values))
+    if test is not build.TRUE:
+        template = "announced_if"
+    own = _own_step(layer, planned, layer.fill(template, test=test, **values))
     specs.name_after(added.core, [own.core.text])
     return _Steps(own, added)
+
+
+def _which_steps(layer: Layer, planned: PlannedAction) -> Node:
+    """The test for those steps of the action that get steps before them."""
+    if layer.plan.is_counter and layer.rewriting.edition.tests_before_steps:
+        return layer.rewriting.counts_as_a_step(planned.sub, layer.action_setting(planned, "when"))
+    return build.TRUE
 
 
 def _left_after_one_step(countdown: Countdown) -> Node:
