@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import auxtransform
 from auxtransform.emit.manifest import read_manifest
 from auxtransform.syntax.source import Source
-from auxtransform.tlc.dumps import Dump, Observations
+from auxtransform.tlc.dumps import Dump
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import canonical
 from helpers import FIXTURES
@@ -88,9 +88,10 @@ def test_tlc_output(random):
     for line in lines:
         output.feed(line)
         canonical(line.partition(" = ")[2])
-    Path("damaged.dot").write_text("\n".join(lines), encoding="utf-8")
     with contextlib.suppress(ValueError):
-        Dump(Path("damaged.dot"), ["n"], Observations()).graph()
+        dump = Dump(["n"])
+        dump.feed("\n".join(lines).encode())
+        dump.snapshot()
     assert output.verdict(0)[0] != "pass" or sample.name.startswith(("success", "warnings"))
 
 

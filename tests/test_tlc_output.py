@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from auxtransform.tlc.dumps import Dump, Observations
+from auxtransform.tlc.dumps import Dump
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import UnreadableError, parse
 
@@ -64,28 +64,31 @@ def test_only_whole_output_and_exit_0_make_a_pass():
     assert {read("\n".join(lines[:n])).verdict(0)[0] for n in range(len(lines))} == {"error"}
 
 
+def steps_of(snapshot):
+    return list(zip(snapshot.sources.tolist(), snapshot.targets.tolist(), strict=True))
+
+
 def test_a_graph():
-    dump = Dump(SAMPLES / "graph.dot", ["n"], Observations())
-    graph, labels = dump.graph(), dump.labels()
-    assert (graph.size, len(set(graph.observations))) == (10, 4)
-    assert dump.states(graph.initial) == [{"n": "0", "log": '[last |-> "none", seen |-> {}]'}]
-    assert [labels[0, target] for target in graph.successors(0)] == [["Add(1)"], ["Add(2)"]]
+    dump = Dump(["n"], keeps_actions=True)
+    dump.feed((SAMPLES / "graph.dot").read_bytes())
+    snapshot = dump.snapshot()
+    assert (snapshot.size, len(set(snapshot.rows)), dump.cell(snapshot.rows[1], 0)) == (10, 4, "1")
+    assert dump.states(snapshot.initial) == [{"n": "0", "log": '[last |-> "none", seen |-> {}]'}]
+    assert [dump.actions()[step] for step in steps_of(snapshot)[:2]] == [["Add(1)"], ["Add(2)"]]
 
 
-def test_a_graph_is_read_while_it_grows_and_only_whole():
-    data, path = (SAMPLES / "graph.dot").read_bytes(), Path("growing.dot")
-    dump = Dump(path, ["n", "log"], Observations())
-    for end in range(0, len(data) - 3, 37):
-        path.write_bytes(data[:end])
-        dump.read_on()
-    with pytest.raises(ValueError, match="incomplete"):
-        dump.graph()
-    path.write_bytes(data)
-    whole = Dump(path, ["n", "log"], Observations()).graph()
-    grown = dump.graph()
-    assert [list(grown.successors(n)) for n in range(10)] == [
-        list(whole.successors(n)) for n in range(10)
-    ]
+def test_a_graph_is_read_while_it_grows():
+    data = (SAMPLES / "graph.dot").read_bytes()
+    whole, growing = Dump(["n", "log"]), Dump(["n", "log"])
+    whole.feed(data)
+    expected = steps_of(whole.snapshot())
+    for start in range(0, len(data), 37):
+        assert not growing.is_whole
+        growing.feed(data[start : start + 37])
+        so_far = steps_of(growing.snapshot())
+        assert so_far == expected[: len(so_far)]
+    assert (so_far, growing.is_whole) == (expected, True)
+    assert growing.states(range(10)) == whole.states(range(10))
 
 
 @pytest.mark.parametrize(

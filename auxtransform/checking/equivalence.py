@@ -9,11 +9,12 @@ from auxtransform.checking.target import Target
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.macrostates import TooLargeError
+from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS, FORMULA, REDUCTIONS
 from auxtransform.probes import exploring
+from auxtransform.probes.observations import Observations
 from auxtransform.probes.probe import Probe, held_still
 from auxtransform.syntax import build
-from auxtransform.tlc.dumps import Observations
 from auxtransform.tlc.runner import Job
 
 _ADDED = "The result allows this behaviour, and the original does not."
@@ -28,7 +29,6 @@ def whole_spec(target: Target) -> Job:
 def compare(target: Target, limit: int, progress: Callable[[int], None]) -> Result:
     start, model, runner = time.monotonic(), target.models[target.main], target.sandbox.runner
     _refuse_uneven_constraints(target)
-    exploring.refuse_chance(model, model.formulas(*FORMULA, *CONSTRAINTS))
     visible, observations = (
         [v.name for v in model.variables if v.name not in target.added],
         Observations(),
@@ -70,8 +70,9 @@ def _refuse_uneven_constraints(target: Target) -> None:
                 f"the constraint {formula.text} reads {min(read)}, so it cannot cut the original "
                 "and the result alike; bound the original's variables instead"
             )
-    if any(node.text == "TLCGet" for node in model.reach(target.original())):
-        raise NoVerdictError("the spec reads TLCGet, which differs from one run to the other")
+    if uses := impurities(model, [*model.formulas(*FORMULA, *CONSTRAINTS), *target.original()]):
+        message = f"{uses[0].text} gives each run of TLC other states, so none can be compared"
+        raise NoVerdictError(message, uses[0].place, "Replace it in the model.")
 
 
 def _original(target: Target) -> Job:

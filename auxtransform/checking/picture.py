@@ -10,7 +10,7 @@ from auxtransform.emit import manifest
 from auxtransform.emit.files import FileSet
 from auxtransform.probes import exploring
 from auxtransform.probes.exploring import Explored
-from auxtransform.tlc.dumps import Observations
+from auxtransform.probes.observations import Observations
 from auxtransform.tlc.output import RawStep
 
 _TOP = '[top |-> "top"]'
@@ -36,7 +36,7 @@ def explore(target: Target, limit: int, progress: Callable[[int], None]) -> Expl
     visible = [v.name for v in target.base.variables if v.name not in target.added]
     job, runner = whole_spec(target), target.sandbox.runner
     return exploring.explore(
-        runner, job, visible, Observations(), limit, progress, with_labels=True
+        runner, job, visible, Observations(), limit, progress, keeps_actions=True
     )
 
 
@@ -46,7 +46,7 @@ def file_set(path: Path, text: str, inputs: Iterable[Path]) -> FileSet:
 
 
 def draw(explored: Explored, target: Target) -> str:
-    graph, labels = explored.graph, explored.dump.labels()
+    graph, labels = explored.graph, explored.dump.actions()
     states = [dict(sorted(state.items())) for state in explored.dump.states(range(graph.size))]
     visible = [name for name in states[0] if name not in target.added]
     added = [name for name in target.added if name in states[0]]

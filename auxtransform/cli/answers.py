@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from rich.console import Console
+from rich.text import Text
 
 from auxtransform.checking import itf
 from auxtransform.checking.changes import changes, summary
@@ -16,84 +17,129 @@ from auxtransform.syntax.source import shown
 _MOST_ALTERNATIVES = 8
 
 
+class _Live(screen.Live):
+    """Shows a pass as soon as it is known, since what follows can take longer."""
+
+    def __init__(self, *, speaks: bool) -> None:
+        super().__init__(speaks=speaks)
+        self.early: Answer | None = None
+
+    def decided(self, answer: Answer) -> None:
+        if self.speaks:
+            self.early = answer
+            self.display.stop()
+            output.show(answer.diagnostics)
+            _show_heading(screen.console(), answer)
+            self.display.start()
+
+
 def answer_and_report(question: Question, as_json: bool, trace_file: Path | None) -> int:
     output.end_tidily_on_signals()
     if trace_file:
         itf.check_replaceable(trace_file, force=question.force)
-    live = screen.Live(speaks=not as_json)
+    live = _Live(speaks=not as_json)
     try:
         with live.display:
             answer = session.refines(question, live)
     except NoVerdictError as error:
         answer = Answer("error", what=error.diagnostic.message, diagnostics=[error.diagnostic])
-    notes = [itf.save(trace_file, answer.trace, answer.what)] if trace_file else []
-    output.emit(as_json, _as_json(answer), [*answer.diagnostics, *notes])
+    said = live.early.diagnostics if live.early else ()
+    diagnostics = [each for each in answer.diagnostics if each not in said]
+    if trace_file:
+        diagnostics.append(itf.save(trace_file, answer.trace, answer.what))
+    output.emit(as_json, _as_json(answer), diagnostics)
     if not as_json:
-        _show(screen.console(), question, answer)
+        if live.early is None or live.early.verdict != answer.verdict:
+            _show_heading(screen.console(), answer)
+        _show_details(screen.console(), answer, has_reasons=not question.plan)
     if answer.verdict == "violation":
         return output.DIFFERENT
     return output.DONE if answer.ok else output.NO_VERDICT
 
 
 def _as_json(answer: Answer) -> dict[str, Any]:
-    always = ("verdict", "visible", "hidden", "states", "abstract_states", "what")
+    always = ("verdict", "claim", "visible", "hidden", "states", "abstract_states", "what")
     data = {"ok": answer.ok, **{key: getattr(answer, key) for key in always}}
     data["seconds"] = round(answer.seconds, 2)
     if answer.verdict == "pass":
-        reasons = [
-            r._asdict() | {"traces": [*map(traces.as_json, r.traces)]} for r in answer.reasons
+        data |= {"leaves_out": answer.leaves_out, "needs": answer.needs, "exact": answer.exact}
+        data["reasons"] = [
+            reason._asdict() | {"traces": [*map(traces.as_json, reason.traces)]}
+            for reason in answer.reasons
         ]
-        data |= {"needs": answer.needs, "exact": answer.exact, "reasons": reasons}
     if answer.verdict == "violation":
         data |= {"trace": traces.as_json(answer.trace), "could": traces.as_json(answer.could)}
-    data |= {"plan": shown(answer.plan)} if answer.plan else {}
-    return data | ({"no_plan": answer.no_plan} if answer.no_plan else {})
+        data["comes_down_to"] = answer.comes_down_to
+    optional = {
+        "advice": answer.advice or None,
+        "depth": answer.depth,
+        "seed": answer.seed,
+        "plan": shown(answer.plan) if answer.plan else None,
+        "no_plan": answer.no_plan or None,
+    }
+    return data | {key: value for key, value in optional.items() if value is not None}
 
 
-def _show(console: Console, question: Question, answer: Answer) -> None:
-    verb = {"pass": "refines", "violation": "does not refine"}.get(answer.verdict, "against")
-    facts = [] if answer.states is None else [screen.counted(answer.states)]
-    facts += [f"{answer.abstract_states:,} abstract"] if answer.abstract_states else []
+def _show_heading(console: Console, answer: Answer) -> None:
+    facts = []
+    if answer.states is not None:
+        facts.append(screen.counted(answer.states))
+    if answer.abstract_states:
+        facts.append(f"{answer.abstract_states:,} abstract")
     facts.append(f"{answer.seconds:.1f} s")
-    heading = (
-        f"{question.location.module.stem} {verb} {question.abstract.text} ({', '.join(facts)})"
-    )
-    sight = (
-        f"Visible: {', '.join(answer.visible)}. Hidden: {', '.join(answer.hidden) or 'nothing'}.\n"
-    )
-    screen.show_verdict(
-        console, answer.verdict, heading, sight * bool(answer.visible) + answer.what
-    )
+    lines = []
+    if answer.visible:
+        hidden = ", ".join(answer.hidden) or "nothing"
+        lines.append(f"Visible: {', '.join(answer.visible)}. Hidden: {hidden}.")
+    lines += [f"It leaves out {what}." for what in answer.leaves_out]
+    heading = f"{answer.claim} ({', '.join(facts)})".strip()
+    screen.show_verdict(console, answer.verdict, heading, "\n".join(lines))
+
+
+def _show_details(console: Console, answer: Answer, *, has_reasons: bool) -> None:
+    for line in answer.what.splitlines():
+        screen.show_folded(console, line, screen.MARGIN)
+    if answer.seed is not None:
+        screen.show_folded(console, f"--seed {answer.seed} repeats this simulation.", screen.MARGIN)
     if answer.verdict == "violation":
         traces.show(console, answer.trace)
         _show_alternatives(console, answer)
-    if answer.reasons and not question.plan:
+    for line in answer.advice.splitlines():
+        console.print(Text(line), soft_wrap=True)
+    if has_reasons:
+        _show_reasons(console, answer)
+    if answer.plan:
+        written = f"wrote {shown(answer.plan)}, which has passed `auxtransform check`"
+        screen.show_folded(console, written)
+    if answer.no_plan:
+        heading, _, rest = answer.no_plan.partition("\n")
+        screen.show_verdict(console, "no plan", heading, rest)
+
+
+def _show_reasons(console: Console, answer: Answer) -> None:
+    if answer.reasons:
         console.print()
-    for reason in [] if question.plan else answer.reasons:
+    for reason in answer.reasons:
         screen.show_folded(console, f"Why {reason.kind}", style="bold")
         for line in reason.what.splitlines():
             screen.show_folded(console, line, 2)
         for index, trace in enumerate(reason.traces):
-            traces.show(console, trace, min(reason.shared, len(trace) - 1) if index else 0)
-    if answer.plan:
-        screen.show_folded(
-            console, f"wrote {shown(answer.plan)}, which has passed `auxtransform check`"
-        )
-    if answer.no_plan:
-        screen.show_verdict(console, "no plan", *answer.no_plan.partition("\n")[::2])
+            already_shown = min(reason.shared, len(trace) - 1) if index else 0
+            traces.show(console, trace, already_shown)
 
 
 def _show_alternatives(console: Console, answer: Answer) -> None:
+    if not answer.could:
+        return
     if len(answer.trace) == 1:
         screen.show_folded(console, "The abstract spec could have started with:")
         lines = [", ".join(summary(step.state)) for step in answer.could]
     else:
-        heading = "In place of the last step, the abstract spec could "
-        screen.show_folded(console, heading + ("have taken:" if answer.could else "show nothing."))
+        screen.show_folded(
+            console, "In place of the last step, the abstract spec could have taken:"
+        )
         before = {**answer.trace[-2].state, **answer.trace[-2].abstract}
-        lines = [
-            f"{step.action}: {', '.join(changes(before, step.state))}" for step in answer.could
-        ]
+        lines = [f"{s.action}: {', '.join(changes(before, s.state))}" for s in answer.could]
     for line in lines[:_MOST_ALTERNATIVES]:
         screen.show_folded(console, line, 2)
     if len(lines) > _MOST_ALTERNATIVES:

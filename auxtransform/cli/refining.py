@@ -7,7 +7,6 @@ import click
 
 from auxtransform.cli import options
 from auxtransform.cli.options import flag, pairs
-from auxtransform.errors import limits
 
 
 @click.command()
@@ -19,11 +18,28 @@ from auxtransform.errors import limits
 @pairs("--with", "NAME EXPR", "Make an abstract variable visible, or give a constant.")
 @options.constants
 @options.stdin
+@click.option(
+    "--simulate",
+    type=click.IntRange(1),
+    metavar="BEHAVIOURS",
+    help="Decide so many random behaviours, for a model that is too large to finish.",
+)
+@click.option(
+    "--depth",
+    type=click.IntRange(1, 1_000_000),
+    default=100,
+    show_default=True,
+    metavar="STEPS",
+    help="With --simulate: the length of a behaviour.",
+)
+@click.option(
+    "--seed", type=click.IntRange(0, 2**63 - 1), metavar="N", help="With --simulate: repeat one."
+)
 @click.option("--plan", type=options.PATH, metavar="FILE", help="Also find a plan, and check it.")
 @click.option("--graph", type=options.PATH, metavar="FILE.dot", help="Also draw the evidence.")
 @options.trace
 @flag("--force", "Let --plan, --graph and --trace replace a file.")
-@options.max_states(f"For each spec. Default: {limits.REFINES_STATES:,}.")
+@options.max_states("For each spec. Default: what the memory holds.")
 @options.workers(None, "TLC's threads. Default: up to 4, for a large model.")
 @options.timeout("Seconds in all; 0 for none.")
 @options.tools
@@ -41,7 +57,17 @@ def refines(as_json: bool, trace: Path | None, **values: Any) -> int:
 
     if values["stdin"] and values["plan"]:
         raise click.UsageError("a plan is checked on the saved file, so --plan excludes --stdin")
-    same = ("max_states", "timeout", "workers", "jar", "java", "graph", "plan", "force")
+    same: tuple[str, ...] = (
+        "max_states",
+        "timeout",
+        "workers",
+        "jar",
+        "java",
+        "graph",
+        "plan",
+        "force",
+    )
+    same += ("simulate", "depth", "seed")
     question = Question(
         location=options.location(values),
         abstract=Source("ABSTRACT", values["abstract"]),

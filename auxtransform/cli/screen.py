@@ -13,7 +13,7 @@ from auxtransform.errors.diagnostics import Diagnostic
 
 _STYLES = {"pass": "bold green", "violation": "bold red", "skipped": "dim"}
 _PIPE_WIDTH = 160
-_MARGIN = 10
+MARGIN = 10
 
 
 class _Console(Console):
@@ -52,7 +52,7 @@ class Live:
             redirect_stdout=False,
         )
         self.announced: list[Diagnostic] = []
-        self._speaks = speaks
+        self.speaks = speaks
         self._tasks: dict[str, TaskID] = {}
 
     def progress(self, model: str, states: int | None) -> None:
@@ -66,16 +66,16 @@ class Live:
             self.display.remove_task(task)
 
     def announce(self, diagnostic: Diagnostic) -> None:
-        if self._speaks and diagnostic not in self.announced:
+        if self.speaks and diagnostic not in self.announced:
             self.announced.append(diagnostic)
             self.display.console.print(str(diagnostic), soft_wrap=True)
 
 
 def show_verdict(screen: Console, verdict: str, heading: str, what: str) -> None:
     style = _STYLES.get(verdict, "bold yellow")
-    screen.print(Text.assemble((f"{verdict:{_MARGIN}}", style), heading), soft_wrap=True)
+    screen.print(Text.assemble((f"{verdict:{MARGIN}}", style), heading), soft_wrap=True)
     for text in what.splitlines():
-        show_folded(screen, text, _MARGIN)
+        show_folded(screen, text, MARGIN)
 
 
 def show_folded(screen: Console, text: str, margin: int = 0, style: str = "") -> None:

@@ -1,77 +1,168 @@
-"""Has TLC explore a spec, and reads the graph as it grows."""
+"""Has TLC explore a spec in the background, and reads the graph as it grows."""
 
-import shutil
-from collections.abc import Callable, Iterable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from threading import Event, Lock
 from typing import NamedTuple
+
+import numpy as np
 
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.graph import Graph
-from auxtransform.model.resolved import Model
-from auxtransform.semantics.symbols import Standard
-from auxtransform.syntax.tree import Node
-from auxtransform.tlc.dumps import Dump, Observations
+from auxtransform.probes.observations import Observations
+from auxtransform.tlc import machine, values
+from auxtransform.tlc.channel import channel
+from auxtransform.tlc.dumps import Dump, Snapshot
 from auxtransform.tlc.output import Output, Verdict
-from auxtransform.tlc.runner import Job, Runner
+from auxtransform.tlc.runner import Job, Run, Runner
 
-_LEAST_FREE_DISK = 200_000_000
-_CHUNKS_AT_A_TIME = 8
+POLL_SECONDS = 0.05
+_SECONDS_BETWEEN_CHECKUPS = 0.5
+_READS_AT_A_TIME = 16  # so that a fast TLC cannot keep us from seeing that it should stop
+# TLC would otherwise break long values into lines, which takes a tenth of its time.
+_ONE_LINE_VALUES = "-Dtlc2.value.Values.width=1000000"
 
 
 class CutShortError(NoVerdictError):
     """A limit on states, time, memory or disk was reached."""
 
 
+class Exploration:
+    """A run of TLC. The `dump` may be asked for states and rows that a snapshot has had."""
+
+    def __init__(self, dump: Dump, read: Callable[[], bytes], job: Job) -> None:
+        self.dump = dump
+        self.output = Output()
+        self._read = read
+        self._folder = job.module.parent
+        self._lock = Lock()
+        self._stopped = Event()
+        self._next_checkup = time.monotonic() + _SECONDS_BETWEEN_CHECKUPS
+        self._future: Future[Run] = Future()
+
+    def start(self, pool: ThreadPoolExecutor, run: Callable[["Exploration"], Run]) -> None:
+        self._future = pool.submit(self._follow, run)
+
+    def _follow(self, run: Callable[["Exploration"], Run]) -> Run:
+        ended = run(self)
+        with self._lock, readable():
+            while data := self._read():
+                self.dump.feed(data)
+            self.dump.catch_up()
+        if ended.verdict == "pass" and not self.dump.is_whole:
+            raise NoVerdictError("cannot read TLC's state graph: the dump is incomplete")
+        if ended.verdict == "pass" and self.dump.size != ended.output.states:
+            raise NoVerdictError("TLC's state graph does not have the states that TLC counted")
+        return ended
+
+    def watch(self, output: Output) -> tuple[Verdict, str] | None:
+        self.output = output
+        with self._lock, readable():
+            for _ in range(_READS_AT_A_TIME):
+                data = self._read()
+                if not data:
+                    break
+                self.dump.feed(data)
+        if self._stopped.is_set():
+            return "skipped", "stopped"
+        if time.monotonic() > self._next_checkup:
+            self._next_checkup = time.monotonic() + _SECONDS_BETWEEN_CHECKUPS
+            with self._lock, readable():
+                self.dump.catch_up()
+            if shortage := machine.shortage(self._folder):
+                return "timeout", shortage
+        return None
+
+    def wait(self, seconds: float = POLL_SECONDS) -> Run | None:
+        """The run, once it has ended."""
+        return self._future.result() if wait([self._future], seconds).done else None
+
+    def stop(self) -> None:
+        self._stopped.set()
+
+    def snapshot(self) -> Snapshot:
+        with self._lock, readable():
+            return self.dump.snapshot()
+
+
+@contextmanager
+def readable() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        raise NoVerdictError(f"cannot read TLC's state graph: {error}") from None
+
+
+@contextmanager
+def started(
+    runner: Runner,
+    job: Job,
+    columns: Sequence[str],
+    *,
+    workers: str = "1",
+    options: Sequence[str] = (),
+    java_options: Sequence[str] = (),
+    keeps_actions: bool = False,
+) -> Iterator[Exploration]:
+    """TLC does not outlive the block."""
+    path = job.module.with_suffix(".dot")
+    dump_format = "dot,actionlabels" if keeps_actions else "dot"
+    options = [*options, "-workers", workers, "-checkpoint", "0", "-dump", dump_format, str(path)]
+
+    def run(exploration: Exploration) -> Run:
+        return runner.check(job, options, exploration.watch, [_ONE_LINE_VALUES, *java_options])
+
+    with channel(path) as read, ThreadPoolExecutor(1) as pool:
+        exploration = Exploration(Dump(columns, keeps_actions=keeps_actions), read, job)
+        exploration.start(pool, run)
+        try:
+            yield exploration
+        finally:
+            exploration.stop()
+
+
+def failure(run: Run) -> NoVerdictError:
+    return CutShortError(run.what) if run.verdict == "timeout" else NoVerdictError(run.what)
+
+
+def too_many_states(limit: int) -> CutShortError:
+    return CutShortError(
+        f"the graph has more than the limit of {limit:,} states; "
+        "shrink the model, or raise --max-states"
+    )
+
+
 class Explored(NamedTuple):
     graph: Graph
     dump: Dump
-    warnings: Sequence[str]
 
 
 def explore(
     runner: Runner,
     job: Job,
-    shown: Sequence[str],
+    visible: Sequence[str],
     observations: Observations,
     limit: int,
     progress: Callable[[int], None],
     *,
-    options: Sequence[str] = (),
-    with_labels: bool = False,
+    keeps_actions: bool = False,
 ) -> Explored:
-    dump = Dump(job.module.with_suffix(".dot"), shown, observations)
-    dump.path.unlink(missing_ok=True)
-    too_many = f"the graph has more than the limit of {limit:,} states"
-
-    def watch(output: Output) -> tuple[Verdict, str] | None:
-        for _ in range(_CHUNKS_AT_A_TIME):
-            if not dump.read_on():
-                break
-        progress(dump.size)
-        if shutil.disk_usage(job.module.parent).free < _LEAST_FREE_DISK:
-            return "timeout", f"the temporary folder is full after {dump.size:,} states; set TMPDIR"
-        return ("timeout", too_many) if max(dump.size, output.states or 0) > limit else None
-
-    extra = [*options, "-dump", "dot,actionlabels" if with_labels else "dot", str(dump.path)]
-    try:
-        run = runner.check(job, extra, watch)
-        if (run.output.states or 0) > limit or dump.size > limit:
-            raise CutShortError(f"{too_many}; shrink the model, or raise --max-states")
+    """The whole graph."""
+    with started(runner, job, visible, keeps_actions=keeps_actions) as exploration:
+        dump, run = exploration.dump, None
+        while run is None:
+            run = exploration.wait()
+            progress(dump.size)
+            if dump.size > limit:
+                raise too_many_states(limit)
         if run.verdict != "pass":
-            raise (CutShortError if run.verdict == "timeout" else NoVerdictError)(run.what)
-        graph = dump.graph()
-    except (OSError, ValueError) as error:
-        raise NoVerdictError(f"cannot read TLC's state graph: {error}") from None
-    if graph.size != run.output.states:
-        raise NoVerdictError("TLC's state graph does not have the states that TLC counted")
-    return Explored(graph, dump, run.output.warnings)
-
-
-def refuse_chance(model: Model, formulas: Iterable[Node]) -> None:
-    """Such a spec has another graph in each run of TLC."""
-    for node in model.reach(formulas):
-        symbol = node.symbol
-        if not isinstance(symbol, Standard) or model.replacement(symbol):
-            continue
-        if symbol.module == "Randomization" or symbol.name in ("RandomElement", "JavaTime"):
-            message = f"{symbol.name} gives each run of TLC other states, so none can be compared"
-            raise NoVerdictError(message, node.place, "Replace it in the model.")
+            raise failure(run)
+        snapshot = exploration.snapshot()
+    with readable():
+        columns = range(len(visible))
+        rows = [[dump.cell(row, c) for c in columns] for row in range(snapshot.rows.max() + 1)]
+        numbers = np.array([observations.of([*map(values.parse, row)]) for row in rows])
+    graph = Graph(numbers[snapshot.rows], snapshot.initial, snapshot.sources, snapshot.targets)
+    return Explored(graph, dump)

@@ -1,8 +1,13 @@
 """One throwaway module: what it defines, the states that it is given, and what it prints."""
 
+import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache, lru_cache
+from threading import Event
 
 from auxtransform.emit.layout import Layout
 from auxtransform.errors.diagnostics import NoVerdictError
@@ -20,11 +25,12 @@ from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 from auxtransform.tlc import values
+from auxtransform.tlc.output import Output, Verdict
 from auxtransform.tlc.runner import Job, Run
 from auxtransform.tlc.values import Value
 
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
-_QUICK_START = ["-XX:TieredStopAtLevel=1"]  # Java's better compiler does not pay in a brief run
+QUICK_START = ["-XX:TieredStopAtLevel=1"]  # Java's better compiler does not pay in a brief run
 _FEW_ROWS = 2_000
 State = Mapping[str, Value]
 
@@ -88,6 +94,10 @@ class Probe:
         nodes = [build.literal(str(part)) if isinstance(part, int) else part for part in parts]
         texts = [build.string("auxtransform"), *(self.tla("ToString(v)", v=n) for n in nodes)]
         return self.tla("PrintT(ToString(row))", row=build.tuple_(texts))
+
+    def never(self) -> Node:
+        """FALSE, for INIT or NEXT, where TLC would refuse a constant."""
+        return self.tla("FALSE /\\ x = x", x=build.call(self.base.variables[0]))
 
     def table(self, rows: Sequence[Sequence[Value]]) -> tuple[Node, Node]:
         """The rows of positions, and the sequence of the values at those positions.
@@ -170,17 +180,46 @@ class Probe:
                 message = f"this TLC would mistake a definition of {name} for the variable {name}"
                 raise NoVerdictError(message, body.place, "Name a current TLC with --jar.")
 
-    def run(self, **formulas: Node) -> Run:
-        is_brief = self._rows_given < _FEW_ROWS
-        return self._sandbox.runner.check(
-            self.job(**formulas), [], lambda _: None, _QUICK_START if is_brief else ()
-        )
+    @property
+    def is_small(self) -> bool:
+        return self._rows_given < _FEW_ROWS
+
+    def run(self, most_printed: float = math.inf, /, **formulas: Node) -> Run:
+        def watch(output: Output) -> tuple[Verdict, str] | None:
+            return ("timeout", "there are too many") if len(output.printed) > most_printed else None
+
+        options = QUICK_START if self.is_small else ()
+        return self._sandbox.runner.check(self.job(**formulas), [], watch, options)
+
+    @contextmanager
+    def running(self, seconds: float, /, **formulas: Node) -> Iterator[Future[Run]]:
+        """In the background, until the block ends or that time is up."""
+        deadline = time.monotonic() + seconds
+        is_unwanted = Event()
+
+        def watch(_: Output) -> tuple[Verdict, str] | None:
+            is_over = is_unwanted.is_set() or time.monotonic() > deadline
+            return ("timeout", f"no answer in {seconds:g} s") if is_over else None
+
+        job, options = self.job(**formulas), QUICK_START if self.is_small else ()
+        with ThreadPoolExecutor(1) as pool:
+            try:
+                yield pool.submit(self._sandbox.runner.check, job, [], watch, options)
+            finally:
+                is_unwanted.set()
 
 
-def heard(run: Run) -> list[list[Value]]:
-    """What `say` printed, in order."""
-    rows = (_STRING.findall(_unescaped(line[1:-1]))[1:] for line in run.output.printed)
-    return [[_value(text) for text in row] for row in rows]
+def heard(run: Run, *, exactly: bool = False) -> list[list[Value]]:
+    """What `say` printed, in order. Unless `exactly`, a value that cannot be read stays text."""
+    return [heard_in(line, exactly=exactly) for line in run.output.printed]
+
+
+def heard_in(line: str, *, exactly: bool = False) -> list[Value]:
+    strings = _STRING.findall(_unescaped(line[1:-1]))[1:]
+    try:
+        return [_value(string, exactly) for string in strings]
+    except values.UnreadableError as error:
+        raise NoVerdictError(str(error)) from None
 
 
 def held_still(variables: Iterable[Node], *, primed: bool = False) -> list[Node]:
@@ -200,5 +239,6 @@ def _parsed(template: str) -> Node:
 
 
 @lru_cache(maxsize=1 << 16)
-def _value(string: str) -> Value:
-    return values.canonical(values.unquoted(string))
+def _value(string: str, exactly: bool) -> Value:
+    text = values.unquoted(string)
+    return values.parse(text) if exactly else values.canonical(text)

@@ -1,1 +1,1 @@
-"""Decides whether one spec refines another, with no mapping, and finds a plan that shows it."""
+"""Decides whether one spec refines another, with no mapping."""

@@ -4,100 +4,107 @@ An open state is taken to have no steps. That keeps a yes true. A no counts only
 could have explained the behaviour; otherwise those states are explored, and the search repeated.
 """
 
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from auxtransform.errors.diagnostics import NoVerdictError
-from auxtransform.graphs import simulations
-from auxtransform.graphs.comparison import Comparison, Kinds
-from auxtransform.graphs.graph import Graph
-from auxtransform.graphs.inclusion import ProductState
-from auxtransform.graphs.macrostates import TooLargeError
-from auxtransform.probes.exploring import CutShortError
-from auxtransform.refining.exploration import AbstractGraph
+import numpy as np
 
-_FIRST_BUDGET = 4_000
-_ROUNDS_FOR_EXACTNESS = 4
+from auxtransform.graphs.comparison import Comparison
+from auxtransform.graphs.graph import Graph, step_keys
+from auxtransform.graphs.inclusion import ProductSearch, ProductState
+from auxtransform.graphs.macrostates import EMPTY
+from auxtransform.probes.exploring import CutShortError
+from auxtransform.refining.abstract_graph import AbstractGraph
+from auxtransform.refining.abstract_search import AbstractSearch
+from auxtransform.refining.monitor import Monitor
+from auxtransform.refining.spec_graph import EXPLAINED, SpecGraph
+
+
+class UnsettledError(CutShortError):
+    """What has been explored of the abstract spec gives neither a yes nor a no."""
 
 
 class Decision(NamedTuple):
-    comparison: Comparison
+    spec: SpecGraph
+    abstract: AbstractGraph | None  # None if TLC itself has judged each step
+    comparison: Comparison  # of the states within the constraints
     counterexample: list[ProductState]
-    is_shortest: bool = True
+    is_shortest: bool = True  # in this graph
 
 
-class Decider:
-    """`limit` bounds the abstract states. `phase` is told what is being done."""
+def decide_judged(spec: SpecGraph, monitor: Monitor) -> Decision:
+    """An abstract graph of one state explains just the steps that TLC has found explained."""
+    comparison = Comparison(spec.graph, Graph([EXPLAINED], [0], [], []), monitor.tick)
+    if (spec.observations == EXPLAINED).all():
+        return Decision(spec, None, comparison, [])
+    search = ProductSearch(spec.with_outside, comparison.forwards(True))
+    return Decision(spec, None, comparison, search.counterexample())
 
-    def __init__(
-        self,
-        concrete: Graph,
-        abstract: AbstractGraph,
-        limit: int,
-        tick: Callable[[], None],
-        phase: Callable[[str], None],
-    ) -> None:
-        self._concrete, self._abstract, self._limit = concrete, abstract, limit
-        self._tick, self._phase = tick, phase
-        self._budget = max(_FIRST_BUDGET, concrete.size // 8)
 
-    def _grown(self, starts: Iterable[int]) -> Comparison:
-        self._phase("Exploring the abstract spec")
-        room = self._limit - len(self._abstract.states)
-        self._abstract.grow(list(starts), min(self._budget, room))
-        self._budget *= 3
-        self._phase("Comparing behaviours")
-        return Comparison(self._concrete, self._abstract.graph, self._tick)
-
-    def _open_in(self, comparison: Comparison, sets: Iterable[int]) -> set[int]:
-        unknown = self._abstract.open
-        members = map(comparison.macrostates.members, set(sets) if unknown else ())
-        return {state for states in members for state in unknown.intersection(states)}
-
-    def decide(self) -> Decision:
-        comparison = self._grown([])
-        while True:
-            search = comparison.search()
-            way = search.counterexample()
-            if not self._open_in(comparison, (options for _, options in way)):
-                return Decision(comparison, way)
-            if len(self._abstract.states) >= self._limit:
-                return self._past_the_limit(comparison)
-            comparison = self._grown(self._open_in(comparison, search.macrostates))
-
-    def _past_the_limit(self, comparison: Comparison) -> Decision:
-        is_known = cache(lambda options: not self._open_in(comparison, [options]))
-        if way := comparison.search().counterexample(lambda _, options: is_known(options)):
-            return Decision(comparison, way, is_shortest=False)
-        raise CutShortError(
-            f"{len(self._abstract.states):,} states of the abstract spec do not settle it: "
-            "its hidden variables may grow without bound. Raise --max-states, or bound them"
+def decide(
+    spec: SpecGraph, abstract_search: AbstractSearch, limit: int, monitor: Monitor
+) -> Decision:
+    """The abstract graph grows until it has `limit` states."""
+    abstract = abstract_search.following(spec, limit)
+    while True:
+        monitor.phase("Comparing behaviours")
+        comparison = Comparison(spec.graph, abstract.graph, monitor.tick)
+        if _is_simulated_backwards(spec, comparison):
+            return Decision(spec, abstract, comparison, [])
+        search = ProductSearch(spec.with_outside, comparison.forwards(True))
+        path = search.counterexample()
+        if not open_among(abstract, comparison, (each.macrostate for each in path)):
+            decision = Decision(spec, abstract, comparison, path)
+            break
+        if len(abstract.states) >= limit:
+            decision = _past_the_limit(spec, abstract, comparison)
+            break
+        abstract_search.grow(abstract, open_among(abstract, comparison, search.macrostates), limit)
+    if decision.counterexample and abstract.missed:
+        steps = len(decision.counterexample) - 1
+        raise UnsettledError(
+            f"nothing that was tried explains a behaviour of {steps} steps, but the abstract spec "
+            f"has more: {abstract.missed}",
+            remedy="Make that finite, in the spec or with --const NAME VALUE.",
         )
+    return decision
 
-    def needs(self, comparison: Comparison) -> tuple[Comparison, list[Kinds], bool]:
-        """A kind is ruled out for sure only if no open state lies along any behaviour."""
-        best: tuple[Comparison, list[Kinds], bool] | None = None
-        earlier: set[int] = set()
-        with suppress(TooLargeError, NoVerdictError):
-            for _ in range(_ROUNDS_FOR_EXACTNESS):
-                self._phase("Finding the variables that it needs")
-                kinds, is_sure = comparison.needs()
-                best = comparison, kinds, kinds == [frozenset()]
-                if best[2] or not is_sure:
-                    break
-                if not (unknown := self._open_along_behaviours(comparison)):
-                    return comparison, kinds, True
-                if len(unknown) >= len(earlier) > 0 or len(self._abstract.states) >= self._limit:
-                    break
-                comparison, earlier = self._grown(unknown), unknown
-        assert best
-        return best
 
-    def _open_along_behaviours(self, comparison: Comparison) -> set[int]:
-        if not self._abstract.open:
-            return set()
-        return self._open_in(
-            comparison, simulations.reachable(self._concrete, comparison.forwards(True))
-        )
+def _is_simulated_backwards(spec: SpecGraph, comparison: Comparison) -> bool:
+    """A quick yes, with no product to search. `needs` asks for this simulation anyway."""
+    related = comparison.backward_simulation(False)
+    if related is None:
+        return False
+    forwards, observations = comparison.forwards(True), spec.observations
+    sources, targets = spec.leaving
+    leaving = np.unique(step_keys(np.array(related, np.int32)[sources], observations[targets]))
+    pairs = zip((leaving >> 32).tolist(), leaving.astype(np.int32).tolist(), strict=True)
+    return all(observation in forwards[macrostate] for macrostate, observation in pairs) and all(
+        observations[state] in forwards.initial for state in spec.outside_initial
+    )
+
+
+def open_among(
+    abstract: AbstractGraph, comparison: Comparison, macrostates: Iterable[int]
+) -> set[int]:
+    found: set[int] = set()
+    for macrostate in set(macrostates) - {EMPTY} if abstract.open else ():
+        found |= abstract.open.intersection(comparison.macrostates.members(macrostate))
+    return found
+
+
+def _past_the_limit(spec: SpecGraph, abstract: AbstractGraph, comparison: Comparison) -> Decision:
+    """A counterexample that no open state lies along is certain, even so."""
+
+    @cache
+    def is_closed(macrostate: int) -> bool:
+        return not open_among(abstract, comparison, [macrostate])
+
+    search = ProductSearch(spec.with_outside, comparison.forwards(True))
+    if path := search.counterexample(lambda _, macrostate: is_closed(macrostate)):
+        return Decision(spec, abstract, comparison, path, is_shortest=False)
+    raise UnsettledError(
+        f"{len(abstract.states):,} states of the abstract spec, the limit, do not settle it",
+        remedy="Its hidden variables may grow without bound. Bound them, or raise --max-states.",
+    )

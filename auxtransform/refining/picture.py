@@ -8,14 +8,17 @@ from typing import NamedTuple
 from auxtransform.checking.changes import changes, summary
 from auxtransform.checking.picture import escaped
 from auxtransform.checking.results import Step
-from auxtransform.graphs.comparison import STUTTERING
 from auxtransform.graphs.witnesses import Witness
-from auxtransform.refining.narrating import Narrator
-from auxtransform.refining.reasons import ways_apart
+from auxtransform.probes.probe import State
+from auxtransform.refining.pair import Pair
+from auxtransform.refining.reasons import continuations
 from auxtransform.tlc.values import render
 
 _STYLE = 'color="#b45309", fontcolor="#b45309"'
+_CAPTION_WIDTH, _BOX_WIDTH = 80, 48  # in characters
 _MOST_LINES = 12
+_MOST_VARIABLES_SHOWN_WHOLE = 3
+_FIRST_BOXES, _LAST_BOXES = 3, 2  # of a long sequence of abstract steps
 _PREAMBLE = """digraph evidence {
   graph [fontname=Helvetica, fontsize=11, labeljust=l, ranksep=0.3, newrank=true];
   graph [style=rounded, color="#94a3b8"];
@@ -28,26 +31,36 @@ class Panel(NamedTuple):
     caption: str
     witness: Witness
     traces: Sequence[Sequence[Step]]
+    abstract_states: Sequence[State]  # by the numbers in the witness
     shared: int = 0
+    abstract_actions: Sequence[str] = ()  # if the witness's abstract states are a sequence of steps
 
 
-def draw(panels: Sequence[Panel], narrator: Narrator, names: tuple[str, str], caption: str) -> str:
+class _Boxes(NamedTuple):
+    lines: list[str]
+    ties: list[tuple[int, int]]  # a state of the spec, and the abstract state that goes with it
+
+
+def draw(pair: Pair, panels: Sequence[Panel], caption: str) -> str:
     lines = [_PREAMBLE]
     for number, panel in enumerate(panels):
-        prefix = f"p{number}"
-        lines += [f"  subgraph cluster_{prefix} {{", f'  label="{_label(_folded(panel))}";']
-        lines += _side(f"{prefix}spec", names[0], "#f1f5f9", _behaviours(prefix, panel))
-        states, links = _abstract_states(prefix, panel, narrator)
-        lines += [*_side(f"{prefix}abstract", names[1], "#fffbeb", states), "  }", *links]
+        lines += _panel(pair, f"p{number}", panel)
     if not panels:
-        lines.append(f'  verdict [label="{_label(wrap(caption, 70))}"];')
+        lines.append(f'  verdict [label="{_label(wrap(caption, _CAPTION_WIDTH))}"];')
     return "\n".join([*lines, "}\n"])
 
 
-def _folded(panel: Panel) -> list[str]:
+def _panel(pair: Pair, prefix: str, panel: Panel) -> list[str]:
+    caption = [part for line in panel.caption.splitlines() for part in wrap(line, _CAPTION_WIDTH)]
+    boxes = (_steps if panel.abstract_actions else _demands)(prefix, panel, pair.hidden)
+    dotted = f"[style=dotted, arrowhead=none, minlen=0, {_STYLE}]"
     return [
-        f"{panel.kind}:",
-        *(part for line in panel.caption.splitlines() for part in wrap(line, 80)),
+        f"  subgraph cluster_{prefix} {{",
+        f'  label="{_label([f"{panel.kind}:", *caption])}";',
+        *_side(f"{prefix}spec", pair.subject.input.name, "#f1f5f9", _behaviours(prefix, panel)),
+        *_side(f"{prefix}abstract", pair.module.text, "#fffbeb", boxes.lines),
+        "  }",
+        *(f"  {prefix}s{state} -> {prefix}a{other} {dotted};" for state, other in boxes.ties),
     ]
 
 
@@ -61,50 +74,60 @@ def _label(lines: Sequence[str]) -> str:
 
 
 def _state_label(lines: Sequence[str]) -> str:
-    kept = [part for line in lines for part in wrap(line, 48, subsequent_indent="    ")]
-    return _label(kept[:_MOST_LINES] + ["..."] * (len(kept) > _MOST_LINES))
+    folded = [part for line in lines for part in wrap(line, _BOX_WIDTH, subsequent_indent="    ")]
+    return _label([*folded[:_MOST_LINES], "..."] if len(folded) > _MOST_LINES else folded)
 
 
 def _behaviours(prefix: str, panel: Panel) -> list[str]:
     """A small state is shown whole, and a large one by what the step to it changed."""
-    nodes, edges = dict[int, str](), dict[str, None]()
-    for way, trace in zip(panel.witness.behaviours, panel.traces, strict=True):
-        for index, (state, step) in enumerate(zip(way, trace, strict=True)):
-            is_whole = not index or len(step.state) < 4
+    nodes: dict[int, str] = {}
+    edges: list[str] = []
+    for behaviour, trace in zip(panel.witness.behaviours, panel.traces, strict=True):
+        for index, (state, step) in enumerate(zip(behaviour, trace, strict=True)):
+            is_whole = index == 0 or len(step.state) <= _MOST_VARIABLES_SHOWN_WHOLE
             text = summary(step.state) if is_whole else changes(trace[index - 1].state, step.state)
-            border = "" if index else ", peripheries=2"
+            border = ", peripheries=2" if index == 0 else ""
             nodes.setdefault(state, f'{prefix}s{state} [label="{_state_label(text)}"{border}];')
-        for (source, target), step in zip(pairwise(way), trace[1:], strict=True):
-            edges[f'{prefix}s{source} -> {prefix}s{target} [label=" {escaped(step.action)}"];'] = (
-                None
-            )
-    return [*nodes.values(), *edges]
+        for (source, target), step in zip(pairwise(behaviour), trace[1:], strict=True):
+            action = escaped(step.action)
+            edges.append(f'{prefix}s{source} -> {prefix}s{target} [label=" {action}"];')
+    return [*nodes.values(), *dict.fromkeys(edges)]
 
 
-def _abstract_states(prefix: str, panel: Panel, narrator: Narrator) -> tuple[list[str], list[str]]:
-    """The boxes, which show the hidden variables, and their ties to states of the spec."""
-    witness, lines, ties = panel.witness, list[str](), list[tuple[int, int]]()
+def _box(prefix: str, number: int, label: str) -> str:
+    return f'{prefix}a{number} [label="{label}", {_STYLE}];'
 
-    def box(state: int, above: Sequence[str] = (), below: Sequence[str] = ()) -> str:
-        values = narrator.abstract.states[state]
-        hidden = summary({name: render(values[name]) for name in narrator.hidden or values})
-        label = _label(above) + _state_label(hidden) + _label(below)
-        return f'{prefix}a{state} [label="{label}", {_STYLE}];'
 
-    for number, (way, point, options) in enumerate(zip(*witness, strict=True)):
-        if panel.kind == STUTTERING:
-            names = dict(zip(options[1:], narrator.abstract_actions(options), strict=True))
-            shown = [*options[:3], *options[-2:]] if len(options) > 6 else options
-            lines += map(box, shown)
-            for index, (source, target) in enumerate(pairwise(shown)):
-                name = "..." if len(shown) < len(options) and index == 2 else escaped(names[target])
-                lines.append(f'{prefix}a{source} -> {prefix}a{target} [label=" {name}", {_STYLE}];')
-            ties += [(way[point - 1], shown[0]), (way[point], shown[-1])]
-        elif options:
-            heading = wrap(f"for {ways_apart(panel.traces, panel.shared)[number]}:", 48)
-            others = [f"(or {len(options) - 1} more)"] * (len(options) > 1)
-            lines.append(box(options[0], heading * (len(witness.behaviours) > 1), others))
-            ties.append((way[point], options[0]))
-    dotted = f"[style=dotted, arrowhead=none, minlen=0, {_STYLE}]"
-    links = [f"  {prefix}s{state} -> {prefix}a{abstract} {dotted};" for state, abstract in ties]
-    return lines, links
+def _hidden_label(state: State, hidden: Sequence[str]) -> str:
+    return _state_label(summary({name: render(state[name]) for name in hidden or state}))
+
+
+def _steps(prefix: str, panel: Panel, hidden: Sequence[str]) -> _Boxes:
+    """The abstract steps that one step of the spec takes."""
+    path, witness = panel.witness.abstract[0], panel.witness
+    actions = dict(zip(pairwise(path), panel.abstract_actions, strict=True))
+    if len(path) > _FIRST_BOXES + 1 + _LAST_BOXES:
+        path = [*path[:_FIRST_BOXES], *path[-_LAST_BOXES:]]
+    lines = [_box(prefix, n, _hidden_label(panel.abstract_states[n], hidden)) for n in path]
+    for source, target in pairwise(path):
+        action = escaped(actions.get((source, target), "..."))
+        lines.append(f'{prefix}a{source} -> {prefix}a{target} [label=" {action}", {_STYLE}];')
+    behaviour, position = witness.behaviours[0], witness.positions[0]
+    return _Boxes(lines, [(behaviour[position - 1], path[0]), (behaviour[position], path[-1])])
+
+
+def _demands(prefix: str, panel: Panel, hidden: Sequence[str]) -> _Boxes:
+    """For each behaviour, one of the abstract states that it asks for."""
+    boxes, witness = _Boxes([], []), panel.witness
+    names = continuations(panel.traces, panel.shared)
+    for name, behaviour, position, states in zip(names, *witness, strict=True):
+        if not states:
+            continue
+        label = _hidden_label(panel.abstract_states[states[0]], hidden)
+        if len(names) > 1:
+            label = _label(wrap(f"for {name}:", _BOX_WIDTH)) + label
+        if len(states) > 1:
+            label += _label([f"(or {len(states) - 1} more)"])
+        boxes.lines.append(_box(prefix, states[0], label))
+        boxes.ties.append((behaviour[position], states[0]))
+    return boxes

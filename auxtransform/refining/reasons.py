@@ -1,15 +1,20 @@
 """Puts the evidence for each kind of variable in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise, takewhile
 from textwrap import shorten
+from typing import NamedTuple
 
 from auxtransform.checking.changes import changes
 from auxtransform.checking.results import Step
+from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.graphs.comparison import HISTORY, PROPHECY, STUTTERING
 from auxtransform.graphs.witnesses import Witness
-from auxtransform.refining.narrating import Narrator
+from auxtransform.refining import traces
+from auxtransform.refining.abstract_graph import AbstractGraph
+from auxtransform.refining.pair import Pair
 from auxtransform.refining.results import Reason
+from auxtransform.refining.spec_graph import SpecGraph
 from auxtransform.tlc.values import Function, Value, in_order, render
 
 _IN_GENERAL = {
@@ -17,115 +22,157 @@ _IN_GENERAL = {
     PROPHECY: "The abstract spec must choose hidden values before the spec shows which are right.",
     STUTTERING: "One step takes several steps of the abstract spec.",
 }
-_Options = list[list[Value]]  # for each behaviour, the values that would do
+_MOST_ACTIONS_NAMED = 6
+_MOST_VALUES_NAMED = 3
+_LONGEST_CHANGE, _LONGEST_VALUE = 60, 120  # in characters
+
+_Demands = list[list[Value]]  # for each behaviour, the values that would do
 
 
-def reason(kind: str, witness: Witness | None, narrator: Narrator) -> Reason:
-    hidden = narrator.hidden
-    if witness is None:
-        return Reason(kind, f"{_IN_GENERAL[kind]} No few behaviours show it.", hidden)
-    traces, states = narrator.traces(witness.behaviours), narrator.abstract.states
-    if kind == STUTTERING:
-        return _several_steps(witness, traces[0], narrator, hidden)
-    options = {
-        name: [[states[s][name] for s in each] for each in witness.abstract] for name in hidden
+class Evidence(NamedTuple):
+    reason: Reason
+    witness: Witness | None
+    abstract_actions: Sequence[str] = ()  # for stuttering, the steps between its abstract states
+
+
+def gather(
+    pair: Pair, spec: SpecGraph, abstract: AbstractGraph, witnesses: Mapping[str, Witness | None]
+) -> tuple[list[Evidence], Sequence[Diagnostic]]:
+    behaviours = [each for witness in witnesses.values() if witness for each in witness.behaviours]
+    several_steps = witnesses.get(STUTTERING)
+    path = [*map(abstract.in_the_model, several_steps.abstract[0])] if several_steps else []
+    replayed = traces.replay(pair, spec, behaviours, path[:-1])
+    found = []
+    for kind, witness in witnesses.items():
+        if witness is None:
+            what = f"{_IN_GENERAL[kind]} No few behaviours show it."
+            found.append(Evidence(Reason(kind, what, pair.hidden), None))
+            continue
+        shown = [replayed.trace(behaviour) for behaviour in witness.behaviours]
+        if kind == STUTTERING:
+            actions = [replayed.abstract_action(*step) for step in enumerate(path[1:])]
+            reason = _several_steps(witness, shown[0], abstract, actions, pair.hidden)
+            found.append(Evidence(reason, witness, actions))
+        else:
+            found.append(Evidence(_conflict(kind, witness, shown, abstract, pair.hidden), witness))
+    return found, replayed.diagnostics
+
+
+def _conflict(
+    kind: str,
+    witness: Witness,
+    shown: list[list[Step]],
+    abstract: AbstractGraph,
+    hidden: Sequence[str],
+) -> Reason:
+    """Behaviours that ask for different hidden values in one state."""
+    asked = {
+        name: [[abstract.states[state][name] for state in each] for each in witness.abstract]
+        for name in hidden
     }
-    variables, demands = _demands(options)
+    variables, demands = _demands(asked)
     columns = zip(*witness.behaviours, strict=False)
-    shared = sum(1 for _ in takewhile(lambda column: len(set(column)) == 1, columns))
+    shared = len(list(takewhile(lambda column: len(set(column)) == 1, columns)))
     if kind == HISTORY:
-        count = "Two" if len(traces) == 2 else len(traces)
-        lines = [
+        count = "Two" if len(shown) == 2 else len(shown)
+        lead = "After"
+        opening = (
             f"{count} behaviours meet in one state, but the abstract spec must still tell them "
             "apart."
-        ]
-        lead = "After"
+        )
     else:
-        point = witness.positions[0]
-        lines = [
-            f"By state {point + 1}, after {traces[0][point].action}, the abstract spec must have "
-            "chosen, but the spec can still go either way."
-        ]
+        position = witness.positions[0]
         lead = "For"
-    pairs = zip(ways_apart(traces, shared), demands, strict=True)
-    lines += [f"{lead} {way}: {demand}." for way, demand in pairs]
-    return Reason(kind, "\n".join(lines), variables, traces, shared)
+        opening = (
+            f"By state {position + 1}, after {shown[0][position].action}, the abstract spec must "
+            "have chosen, but the spec can still go either way."
+        )
+    pairs = zip(continuations(shown, shared), demands, strict=True)
+    lines = [f"{lead} {continuation}: {demand}." for continuation, demand in pairs]
+    return Reason(kind, "\n".join([opening, *lines]), variables, shown, shared)
 
 
-def ways_apart(traces: Sequence[Sequence[Step]], shared: int) -> list[str]:
+def continuations(shown: Sequence[Sequence[Step]], shared: int) -> list[str]:
     """The actions of each trace after they part, with a change if those do not tell them apart."""
-    ways = [
-        _actions([step.action for step in trace[shared:]]) or "no further step" for trace in traces
-    ]
-    if len(set(ways)) == len(ways):
-        return ways
-    firsts = (
-        changes(t[shared - 1].state if shared else {}, t[shared].state) if t[shared:] else []
-        for t in traces
-    )
-    return [
-        f"{way} (with {shorten(', '.join(first), 60, placeholder=' ...')})"
-        for way, first in zip(ways, firsts, strict=True)
-    ]
+    names = [_actions([step.action for step in trace[shared:]]) for trace in shown]
+    if len(set(names)) == len(names):
+        return names
+    described = []
+    for name, trace in zip(names, shown, strict=True):
+        before = trace[shared - 1].state if shared else {}
+        first = changes(before, trace[shared].state) if trace[shared:] else []
+        change = shorten(", ".join(first), _LONGEST_CHANGE, placeholder=" ...")
+        described.append(f"{name} (with {change})")
+    return described
 
 
 def _actions(names: Sequence[str]) -> str:
-    return ", ".join(names if len(names) < 7 else [*names[:3], "...", *names[-2:]])
+    if len(names) > _MOST_ACTIONS_NAMED:
+        names = [*names[:3], "...", *names[-2:]]
+    return ", ".join(names) or "no further step"
 
 
-def _demands(options: dict[str, _Options]) -> tuple[list[str], list[str]]:
+def _demands(asked: dict[str, _Demands]) -> tuple[list[str], list[str]]:
     """The hidden variables concerned, and what each behaviour asks of them."""
-    telling = {
-        name: found
-        for name, values in options.items()
-        if (found := next(_apart(name, values), None))
-    }
+    conflicts = {name: next(_apart(name, values), None) for name, values in asked.items()}
+    telling = {name: conflict for name, conflict in conflicts.items() if conflict}
     if telling:
-        path, values = min(telling.values(), key=lambda found: len(_either(found[1][0])))
-        return list(telling), [f"{path} must be {_either(each)}" for each in values]
-    differing = [
-        n for n, values in options.items() if len({v for each in values for v in each}) > 1
-    ]
-    count = len(next(iter(options.values()), []))
+        briefest = min(telling.values(), key=lambda conflict: len(_either(conflict.demands[0])))
+        return list(telling), [f"{briefest.part} must be {_either(d)}" for d in briefest.demands]
+    differing = [n for n, values in asked.items() if len(set[Value]().union(*values)) > 1]
     examples = [
-        ", ".join(f"{n} = {_either(options[n][i][:1])}" for n in differing) for i in range(count)
+        ", ".join(f"{name} = {_either(own[:1])}" for name, own in zip(differing, each, strict=True))
+        for each in zip(*(asked[name] for name in differing), strict=True)
     ]
     return differing, [f"it must be in a state such as {example}" for example in examples]
 
 
-def _apart(path: str, options: _Options) -> Iterator[tuple[str, _Options]]:
+class _Conflict(NamedTuple):
+    part: str  # such as queue[2]
+    demands: _Demands
+
+
+def _apart(part: str, demands: _Demands) -> Iterator[_Conflict]:
     """The innermost parts of a variable in which no one value suits all the behaviours."""
-    if set.intersection(*map(set, options)):
+    if set.intersection(*map(set, demands)):
         return
     tables = [
-        [v.entries for v in each if isinstance(v, Function) and v.items is None] for each in options
+        [v.entries for v in each if isinstance(v, Function) and v.items is None] for each in demands
     ]
-    if all(len(table) == len(each) for table, each in zip(tables, options, strict=True)):
+    if all(len(table) == len(each) for table, each in zip(tables, demands, strict=True)):
         for key in tables[0][0]:
             if all(key in entries for table in tables for entries in table):
                 inner = [[entries[key] for entries in table] for table in tables]
-                yield from _apart(f"{path}[{render(key)}]", inner)
-    yield path, options
+                yield from _apart(f"{part}[{render(key)}]", inner)
+    yield _Conflict(part, demands)
 
 
 def _either(values: Sequence[Value]) -> str:
-    texts = [shorten(render(value), 120, placeholder=" ...") for value in in_order(set(values))]
-    return " or ".join(texts[:3]) + (f" (or {len(texts) - 3} more)" if len(texts) > 3 else "")
+    texts = [shorten(render(v), _LONGEST_VALUE, placeholder=" ...") for v in in_order(set(values))]
+    named = " or ".join(texts[:_MOST_VALUES_NAMED])
+    others = len(texts) - _MOST_VALUES_NAMED
+    return f"{named} (or {others} more)" if others > 0 else named
 
 
 def _several_steps(
-    witness: Witness, trace: Sequence[Step], narrator: Narrator, hidden: Sequence[str]
+    witness: Witness,
+    trace: Sequence[Step],
+    abstract: AbstractGraph,
+    actions: Sequence[str],
+    hidden: Sequence[str],
 ) -> Reason:
-    way, point, states = witness.abstract[0], witness.positions[0], narrator.abstract.states
-    observations = narrator.abstract.graph.observations
-    silent = [(s, t) for s, t in pairwise(way) if observations[s] == observations[t]]
-    variables = [
-        name for name in hidden if any(states[s][name] != states[t][name] for s, t in silent)
+    position, states, observations = (
+        witness.positions[0],
+        abstract.states,
+        abstract.graph.observations,
+    )
+    unseen = [
+        (s, t) for s, t in pairwise(witness.abstract[0]) if observations[s] == observations[t]
     ]
-    names = narrator.abstract_actions(way)
+    variables = [n for n in hidden if any(states[s][n] != states[t][n] for s, t in unseen)]
     what = (
-        f"The step {trace[point].action} to state {point + 1} takes {len(names)} steps of the "
-        f"abstract spec: {_actions(names)}.\n"
+        f"The step {trace[position].action} to state {position + 1} takes {len(actions)} steps of "
+        f"the abstract spec: {_actions(actions)}.\n"
         f"The spec has no steps for those that change only {', '.join(variables)}."
     )
     return Reason(STUTTERING, what, variables, [trace])

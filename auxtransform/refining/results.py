@@ -24,6 +24,10 @@ class Question(NamedTuple):
     graph: Path | None = None
     plan: Path | None = None
     force: bool = False
+    liveness: bool = False
+    simulate: int | None = None  # so many random behaviours, in place of all
+    depth: int = 100  # the most steps in each of those
+    seed: int | None = None
 
 
 def option_pairs(option: str, pairs: Iterable[tuple[str, str]]) -> list[tuple[Source, Source]]:
@@ -49,11 +53,20 @@ class Reason(NamedTuple):
     shared: int = 0
 
 
-class Answer(NamedTuple):
-    """`verdict` is "pass", "violation", or one that decides nothing: "error" or "timeout".
+class Omission(NamedTuple):
+    """Something that a pass does not cover."""
 
-    A pass has `needs`, `exact` and `reasons`. A violation has `trace`, and `could`: the visible
-    steps that the abstract spec could have taken in place of the last.
+    qualifier: str  # for the first line: "A refines B, for safety only"
+    what: str
+
+
+class Answer(NamedTuple):
+    """`verdict` is "pass", "violation", or one that decides nothing: "error", "timeout" or
+    "simulated". `claim` says it in a sentence.
+
+    A pass has `leaves_out`, `needs`, `exact` and `reasons`. A violation has `trace`; `could`, the
+    visible steps that the abstract spec could have taken in place of the last; and `comes_down_to`,
+    sets of visible variables, hiding any one of which would explain the trace.
     """
 
     verdict: str
@@ -71,6 +84,12 @@ class Answer(NamedTuple):
     plan: Path | None = None  # where a plan that was found is saved
     no_plan: str = ""  # or else how far the search got
     diagnostics: Sequence[Diagnostic] = ()
+    claim: str = ""
+    leaves_out: Sequence[str] = ()
+    comes_down_to: Sequence[Sequence[str]] = ()
+    advice: str = ""
+    depth: int | None = None  # with no verdict: no behaviour of so many steps is a violation
+    seed: int | None = None  # repeats a simulation
 
     @property
     def ok(self) -> bool:

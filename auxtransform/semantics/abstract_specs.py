@@ -1,6 +1,7 @@
 """Finds the formula of a module that is to be refined."""
 
 from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import InputError, did_you_mean
@@ -11,6 +12,9 @@ from auxtransform.semantics.symbols import Definition, Substitution
 from auxtransform.syntax import build
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
+
+# As people write them, and as Quint does.
+_USUAL_PARTS = (("Init", "Next"), ("q_init", "q_step"), ("init", "step"))
 
 
 class AbstractSpec(NamedTuple):
@@ -28,20 +32,19 @@ class AbstractSpec(NamedTuple):
 
 
 def find(names: Mapping[str, Entry], module: Source, spec: Source | None) -> AbstractSpec:
-    def formula_named(name: str) -> Node | None:
-        found = names.get(name)
-        return found() if isinstance(found, Definition) and not found.arity else None
-
     wanted, place = spec.text if spec else "Spec", (spec or module).place()
-    whole, init, step = map(formula_named, (wanted, "Init", "Next"))
-    if whole is None and spec is None and init and step:
-        return AbstractSpec("Init and Next", None, (init, step))
+    if spec is None and _formula_named(names, "Spec") is None:
+        if parts := usual_parts(names):
+            return of_parts(names, parts)
+        if len(candidates := specifications(names)) == 1:
+            wanted = candidates[0]
+    whole = _formula_named(names, wanted)
     if whole is None:
-        raise InputError(
-            f"{module.text} defines no formula {wanted}",
-            place,
-            did_you_mean(wanted, names) + f"Name it as {module.text}!Name, or with the key spec.",
-        )
+        others = specifications(names)
+        hint = f"It has {', '.join(others)}. " if others else did_you_mean(wanted, names)
+        example = f"{module.text}!{others[0] if others else 'Name'}"
+        remedy = f"{hint}Name one, as in '{example}', or with the key spec."
+        raise InputError(f"{module.text} defines no formula {wanted}", place, remedy)
     if level(whole) != Level.TEMPORAL:
         raise InputError(
             f"{wanted} of {module.text} is not a temporal formula",
@@ -49,6 +52,38 @@ def find(names: Mapping[str, Entry], module: Source, spec: Source | None) -> Abs
             "Name a specification, or a property such as one that begins with [].",
         )
     return AbstractSpec(wanted, whole)
+
+
+def usual_parts(names: Mapping[str, Entry]) -> Sequence[str]:
+    """The names of an initial predicate and a next-state relation, if it has the usual ones."""
+    for parts in _USUAL_PARTS:
+        if all(_formula_named(names, name) for name in parts):
+            return parts
+    return ()
+
+
+def of_parts(names: Mapping[str, Entry], parts: Sequence[str]) -> AbstractSpec:
+    found = [node for name in parts if (node := _formula_named(names, name))]
+    return AbstractSpec(" and ".join(parts), None, found)
+
+
+def specifications(names: Mapping[str, Entry]) -> list[str]:
+    """The formulas that have both an initial predicate and a step relation."""
+    found = []
+    for name in names:
+        with suppress(InputError):  # what cannot be read cannot be meant
+            whole = _formula_named(names, name)
+            if whole is None or level(whole) != Level.TEMPORAL:
+                continue
+            if formula.hiding(whole) or AbstractSpec(name, whole).split([]).is_specification:
+                found.append(name)
+    return found
+
+
+def _formula_named(names: Mapping[str, Entry], name: str) -> Node | None:
+    found = names.get(name)
+    is_fact = isinstance(found, Definition) and found.origin and found.origin.text.is_fact
+    return found() if isinstance(found, Definition) and not found.arity and not is_fact else None
 
 
 def hidden_names(

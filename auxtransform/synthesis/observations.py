@@ -5,11 +5,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import InputError, Place
-from auxtransform.probes.exploring import Explored
 from auxtransform.probes.probe import State
 from auxtransform.probes.replay import parsed, transitions
-from auxtransform.refining.exploration import AbstractGraph, shown_by
+from auxtransform.refining.abstract_graph import AbstractGraph
 from auxtransform.refining.pair import Pair
+from auxtransform.refining.spec_graph import SpecGraph
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.splitting_on_demand import OnDemandSplitter
 from auxtransform.rewrite.user_expressions import context_of
@@ -73,11 +73,11 @@ def can_be_written(node: Node, names: Mapping[str, Entry]) -> bool:
     )
 
 
-def observe_spec(pair: Pair, explored: Explored, names: Mapping[str, Entry]) -> Observed:
+def observe_spec(pair: Pair, explored: SpecGraph, names: Mapping[str, Entry]) -> Observed:
     graph, variables = explored.graph, pair.subject.variables
-    whole = [parsed(state) for state in explored.dump.states(range(graph.size))]
+    whole = [parsed(state) for state in explored.states(range(graph.size))]
     states = [{variable.name: state[variable.name] for variable in variables} for state in whole]
-    shown = [[state[column] for column in shown_by(pair).values()] for state in whole]
+    shown = [[state[pair.variables[n].name] for n in pair.visible] for state in whole]
     splitter, uses = Splitter(pair.concrete.next), dict[str, list[Subaction]]()
     for sub in Namer(splitter).subactions(pair.concrete.name):
         uses.setdefault(sub.label().name, []).extend(

@@ -14,10 +14,10 @@ from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictErr
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.macrostates import TooLargeError
-from auxtransform.probes.exploring import Explored
 from auxtransform.probes.replay import evaluate
-from auxtransform.refining.exploration import AbstractGraph
+from auxtransform.refining.abstract_graph import AbstractGraph
 from auxtransform.refining.pair import Pair
+from auxtransform.refining.spec_graph import SpecGraph
 from auxtransform.semantics.extension import Extension
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax.config import atoms
@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
 
 def find_plan(
     pair: Pair,
-    explored: Explored,
+    explored: SpecGraph,
     abstract: AbstractGraph,
     tick: Callable[[], None],
     phase: Callable[[str], None],
@@ -75,7 +75,7 @@ class _Search:
     """`account` says how far it has got."""
 
     def __init__(
-        self, pair: Pair, explored: Explored, abstract: AbstractGraph, tick: Callable[[], None]
+        self, pair: Pair, explored: SpecGraph, abstract: AbstractGraph, tick: Callable[[], None]
     ) -> None:
         self._pair, self._tick, subject = pair, tick, pair.subject
         self._names = names = subject.scopes.top.scope(subject.base).exported

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.graph import Graph
+from auxtransform.probes.observations import Observations
 from auxtransform.synthesis.observations import AbstractObserved, Observed
-from auxtransform.tlc.dumps import Observations
 from auxtransform.tlc.values import Value
 
 

@@ -1,218 +1,241 @@
-"""Reads the state graph that TLC dumps, while TLC is still writing it."""
+"""Reads the state graph that TLC writes with `-dump dot`, piece by piece."""
 
 import re
 from array import array
-from collections.abc import Sequence
-from functools import lru_cache
-from itertools import islice, repeat
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from itertools import groupby, repeat
 from operator import itemgetter
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import zstandard
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from auxtransform.graphs.graph import Graph
+from auxtransform.graphs.graph import Numbers
 from auxtransform.tlc import values
-from auxtransform.tlc.values import Value
 
-_CHUNK = 1 << 21
-_BEGINNING = 46  # room for two fingerprints, the arrow and the bracket
+_Fingerprints = NDArray[np.int64]
+
+_BATCH_BYTES = 1 << 19  # enough for numpy to pay, and small enough for the processor's cache
+_LINE_BEGINNING = 46  # room for two fingerprints, the arrow and the bracket
+_FEWEST_STEPS_TO_RESOLVE = 8_000_000  # resolving halves their memory, but sorts all the states
 _LABELLED_STEP = re.compile(rb'\n(-?\d+) -> (-?\d+) \[label="([^"\\]*(?:\\.[^"\\]*)*)"')
 _NEXT_VARIABLE = rb"\n/\\ "
 _TOOLTIP = b'",tooltip="'
-_MOST_REMEMBERED = 100_000
 _INITIAL = b'",style = filled]'
+_RANKS = b"\n{rank = same;"  # from here on, the dump only tells Graphviz how to draw
+_ENDING_BYTES = 8
 
 
-class Observations:
-    """Numbers what states show, alike for all graphs that are to be compared."""
+class Snapshot(NamedTuple):
+    """What has been read so far. States are numbered, and steps listed, in TLC's order."""
 
+    rows: Numbers  # for each state, its row for `Dump.cell`
+    initial: list[int]
+    sources: Numbers
+    targets: Numbers
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+
+class _RowNumbers(dict[bytes | tuple[bytes, ...], int]):
     def __init__(self) -> None:
-        self._values: dict[Value, int] = {}
-        self._observations: dict[tuple[int, ...], int] = {}
+        self.rows: list[tuple[bytes, ...]] = []
 
-    def of_value(self, value: Value) -> int:
-        return self._values.setdefault(value, len(self._values))
-
-    def of_numbers(self, numbers: tuple[int, ...]) -> int:
-        return self._observations.setdefault(numbers, len(self._observations))
-
-    def of(self, shown: Sequence[Value]) -> int:
-        return self.of_numbers(tuple(map(self.of_value, shown)))
-
-    def all(self, first: int = 0) -> list[list[Value]]:
-        known = list(self._values)
-        return [
-            [known[number] for number in observation]
-            for observation in islice(self._observations, first, None)
-        ]
-
-    def __len__(self) -> int:
-        return len(self._observations)
-
-
-class _KnownObservations(dict[bytes | tuple[bytes, ...], int]):
-    """The look for what `pick` takes from the equations `x = value` of a state."""
-
-    def __init__(self, observations: Observations, columns: Sequence[int]) -> None:
-        self._observations = observations
-        self.pick = itemgetter(*columns)
-        self._number = lru_cache(_MOST_REMEMBERED)(self._number_of)
-
-    def _number_of(self, equation: bytes) -> int:
-        return self._observations.of_value(values.parse(_unescaped(equation).partition(" = ")[2]))
-
-    def __missing__(self, shown: bytes | tuple[bytes, ...]) -> int:
-        if len(self) > _MOST_REMEMBERED:
-            self.clear()
-        equations = [shown] if isinstance(shown, bytes) else shown
-        self[shown] = observation = self._observations.of_numbers(
-            tuple(map(self._number, equations))
-        )
-        return observation
+    def __missing__(self, row: bytes | tuple[bytes, ...]) -> int:
+        self[row] = number = len(self.rows)
+        self.rows.append((row,) if isinstance(row, bytes) else row)
+        return number
 
 
 class Dump:
-    """The states stay in the file. Memory holds only the steps, and what `shown` variables show.
+    """Keeps the steps, the states as compressed text, and the distinct values of the `columns`.
 
     Its methods raise ValueError for a dump that they cannot read.
     """
 
-    def __init__(self, path: Path, shown: Sequence[str], observations: Observations) -> None:
-        self.path, self._shown, self._observations = path, shown, observations
-        self._known: _KnownObservations | None = None
-        self._position = 0
-        self._fingerprints, self._offsets = array("q"), array("q")
-        self._state_observations = array("i")
+    def __init__(self, columns: Sequence[str], *, keeps_actions: bool = False) -> None:
+        self._columns = columns
+        self._keeps_actions = keeps_actions
+        self._positions: list[int] = []  # of the columns among the variables
+        self._unread = bytearray()
+        self._ending = b""
+        self._is_past_the_graph = False
+        self._fingerprints = array("q")
         self._initial: dict[int, None] = {}
-        self._steps: list[NDArray[np.int64]] = []
-        self.looping: NDArray[np.int32] = np.zeros(0, np.int32)  # states with a step to themselves
+        self._row_numbers = _RowNumbers()
+        self._rows = array("i")
+        self._compressor = zstandard.ZstdCompressor(level=1)
+        self._blocks: list[bytes] = []
+        self._block_starts: list[int] = []
+        self._resolved_steps: list[Numbers] = []  # each source is followed by its target
+        self._unresolved_steps: list[_Fingerprints] = []
+        self._unresolved_count = 0
+        self._actions: list[tuple[bytes, bytes, bytes]] = []
 
     @property
     def size(self) -> int:
         return len(self._fingerprints)
 
-    def read_on(self) -> bool:
-        """Reads some more whole lines. Returns whether there were any."""
-        if not self.path.exists():
-            return False
-        with self.path.open("rb") as file:
-            file.seek(self._position)
-            chunk = file.read(_CHUNK) + file.readline()
-        chunk = chunk[: max(chunk.rfind(b"\n"), 0)]  # so the next one begins with a line break
-        if chunk:
-            self._read_lines(chunk)
-        self._position += len(chunk)
-        return bool(chunk)
+    @property
+    def is_whole(self) -> bool:
+        return self._ending.split()[-2:] == [b"}", b"}"]
 
-    def _read_lines(self, chunk: bytes) -> None:
+    def feed(self, data: bytes) -> None:
+        self._ending = (self._ending + data[-_ENDING_BYTES:])[-_ENDING_BYTES:]
+        if not self._is_past_the_graph:
+            self._unread += data
+        if len(self._unread) >= _BATCH_BYTES:
+            self.catch_up()
+
+    def catch_up(self) -> None:
+        """Reads all whole lines. What is left begins with a line break."""
+        end = self._unread.find(_RANKS)
+        if end >= 0:
+            self._is_past_the_graph = True
+            del self._unread[end + 1 :]
+        end = self._unread.rfind(b"\n")
+        if end > 0:
+            self._read_lines(bytes(self._unread[:end]))
+            del self._unread[:end]
+        if self._unresolved_count > max(_FEWEST_STEPS_TO_RESOLVE, self.size):
+            self._resolve()
+
+    def _read_lines(self, batch: bytes) -> None:
         """Lines begin `123 -> 456 [` or `123 [`. Their beginnings are read all at once."""
-        text = np.frombuffer(chunk + b" " * _BEGINNING, np.uint8)
+        text = np.frombuffer(batch + b" " * _LINE_BEGINNING, np.uint8)
         breaks = np.flatnonzero(text == ord("\n"))
-        rows = sliding_window_view(text, _BEGINNING)[breaks + 1]
-        ends = (rows == ord("[")).argmax(axis=1)
-        is_ours = ((rows[:, 0] - ord("0") < 10) | (rows[:, 0] == ord("-"))) & (ends > 0)
-        rows[np.arange(_BEGINNING) >= ends[:, None]] = ord(" ")
-        arrows = (rows == ord(">")).argmax(axis=1)
-        is_step, is_state = is_ours & (arrows > 0), is_ours & (arrows == 0)
-        for shift in (0, 1):
-            rows[is_step, arrows[is_step] - shift] = ord(" ")
-        self._steps.append(_numbers(rows[is_step], 2))
-        starts = (breaks + 1 + ends + len(b'[label="'))[is_state]
-        stops = np.append(breaks[1:], len(chunk))[is_state]
-        states = [
-            *zip(_numbers(rows[is_state], 1).tolist(), starts.tolist(), stops.tolist(), strict=True)
-        ]
-        if _INITIAL in chunk:
-            states = [state for state in states if self._is_new(chunk, *state)]
-        if states:
-            self._read_states(chunk, *zip(*states, strict=True))
+        heads = sliding_window_view(text, _LINE_BEGINNING)[breaks + 1]
+        brackets = (heads == ord("[")).argmax(axis=1)
+        has_number = ((heads[:, 0] - ord("0") < 10) | (heads[:, 0] == ord("-"))) & (brackets > 0)
+        heads[np.arange(_LINE_BEGINNING) >= brackets[:, None]] = ord(" ")
+        arrows = (heads == ord(">")).argmax(axis=1)
+        is_step = has_number & (arrows > 0)
+        is_state = has_number & (arrows == 0)
+        heads[is_step, arrows[is_step]] = ord(" ")
+        heads[is_step, arrows[is_step] - 1] = ord(" ")
+        self._unresolved_steps.append(_fingerprints(heads[is_step], 2))
+        self._unresolved_count += int(is_step.sum())
+        if self._keeps_actions:
+            self._actions += _LABELLED_STEP.findall(batch)
 
-    def _is_new(self, chunk: bytes, fingerprint: int, start: int, stop: int) -> bool:
+        fingerprints = _fingerprints(heads[is_state], 1)
+        starts = (breaks + 1 + brackets + len(b'[label="'))[is_state]
+        stops = np.append(breaks[1:], len(batch))[is_state]
+        if _INITIAL in batch:
+            lines = map(batch.__getitem__, map(slice, starts.tolist(), stops.tolist()))
+            is_new = [*map(self._is_new, fingerprints.tolist(), lines)]
+            fingerprints, starts, stops = fingerprints[is_new], starts[is_new], stops[is_new]
+        if len(fingerprints):
+            self._add_states(fingerprints, _labels(batch, starts.tolist(), stops.tolist()))
+
+    def _is_new(self, fingerprint: int, line: bytes) -> bool:
         """An initial state is written as often as TLC computes it."""
-        if not chunk[start:stop].rstrip().endswith(_INITIAL):
+        if not line.rstrip().endswith(_INITIAL):
             return True
-        is_new, self._initial[fingerprint] = fingerprint not in self._initial, None
+        is_new = fingerprint not in self._initial
+        self._initial[fingerprint] = None
         return is_new
 
-    def _read_states(
-        self, chunk: bytes, fingerprints: Sequence[int], starts: Sequence[int], stops: Sequence[int]
-    ) -> None:
+    def _add_states(self, fingerprints: _Fingerprints, labels: list[bytes]) -> None:
         """This runs for millions of states, so the loops are left to `map`."""
-        if self._known is None:
-            names = list(values.split_state(_unescaped(_label(chunk[starts[0] : stops[0]]))))
-            self._known = _KnownObservations(
-                self._observations, [names.index(name) for name in self._shown]
-            )
-        ends = np.array([*map(chunk.rfind, repeat(b'"'), starts, stops)])
-        if _TOOLTIP in chunk:
-            tooltips = np.array([*map(chunk.find, repeat(_TOOLTIP), starts, stops)])
-            ends = np.where(tooltips < 0, ends, tooltips)
-        labels = map(chunk.__getitem__, map(slice, starts, ends.tolist()))
-        shown = map(self._known.pick, map(bytes.split, labels, repeat(_NEXT_VARIABLE)))
+        if not self._positions:
+            names = list(values.split_state(_unescaped(labels[0])))
+            self._positions = [names.index(name) for name in self._columns]
+        equations = map(bytes.split, labels, repeat(_NEXT_VARIABLE))
+        rows = map(itemgetter(*self._positions), equations)
         try:
-            self._state_observations.extend(map(self._known.__getitem__, shown))
+            self._rows.extend(map(self._row_numbers.__getitem__, rows))
         except IndexError:
             raise ValueError("a state has other variables than the rest") from None
-        self._fingerprints.extend(fingerprints)
-        self._offsets.extend((np.array(starts) + self._position).tolist())
+        self._block_starts.append(self.size)
+        self._blocks.append(self._compressor.compress(b"\n".join(labels)))
+        self._fingerprints.frombytes(fingerprints.tobytes())
 
-    def graph(self) -> Graph:
-        """Once TLC has ended."""
-        while self.read_on():
-            pass
-        with self.path.open("rb") as file:
-            file.seek(max(self._position - 3, 0))
-            if file.read().split()[-2:] != [b"}", b"}"]:
-                raise ValueError("the dump is incomplete")
-        fingerprints = np.frombuffer(self._fingerprints, np.int64)
+    def _resolve(self) -> list[Numbers]:
+        """Turns fingerprints into numbers. Returns the known steps of what must be tried again.
+
+        With several workers, a step can be written before its target.
+        """
+        fingerprints = np.array(self._fingerprints, np.int64)
+        if not len(fingerprints):
+            return []
         order = np.argsort(fingerprints).astype(np.int32)
         ordered = fingerprints[order]
+        batches, self._unresolved_steps = self._unresolved_steps[::-1], []
+        self._unresolved_count = 0
+        provisional: list[Numbers] = []
+        while batches:
+            batch = batches.pop()
+            by_size = np.argsort(batch)  # sorted keys make the search several times faster
+            found = np.empty(len(batch), np.intp)
+            found[by_size] = np.searchsorted(ordered, batch[by_size]).clip(max=len(ordered) - 1)
+            is_known = ordered[found] == batch
+            if is_known.all():
+                self._resolved_steps.append(order[found])
+            else:
+                self._unresolved_steps.append(batch)
+                provisional.append(order[found][is_known.reshape(-1, 2).all(axis=1).repeat(2)])
+        return provisional
 
-        def numbers(wanted: NDArray[np.int64]) -> NDArray[np.int32]:
-            """-1 for a state outside the constraints."""
-            at = np.searchsorted(ordered, wanted).clip(max=max(len(ordered) - 1, 0))
-            return np.where(ordered[at] == wanted, order[at], np.int32(-1))
+    def snapshot(self) -> Snapshot:
+        self.catch_up()
+        provisional = self._resolve()
+        if provisional and self.is_whole:
+            raise ValueError("a step leads to no state")
+        steps = np.concatenate([np.zeros(0, np.int32), *self._resolved_steps, *provisional])
+        self._resolved_steps = [steps[: len(steps) - sum(map(len, provisional))]]
+        # TLC writes all initial states before any other.
+        initial = list(range(len(self._initial)))
+        return Snapshot(np.array(self._rows, np.int32), initial, steps[::2], steps[1::2])
 
-        pieces = [np.zeros(0, np.int32)]
-        while self._steps:
-            pieces.append(numbers(self._steps.pop()))
-        steps = np.concatenate(pieces).reshape(-1, 2)
-        sources, targets = steps[(steps >= 0).all(axis=1)].T
-        self.looping = sources[sources == targets]
-        initial = numbers(np.array(list(self._initial), np.int64)).tolist()
-        return Graph(self._state_observations, initial, sources, targets)
+    def cell(self, row: int, column: int) -> str:
+        """The text of a value."""
+        return _unescaped(self._row_numbers.rows[row][column]).partition(" = ")[2]
 
-    def states(self, numbers: Sequence[int]) -> list[dict[str, str]]:
-        found = []
-        with self.path.open("rb") as file:
-            for number in numbers:
-                file.seek(self._offsets[number])
-                found.append(values.split_state(_unescaped(_label(file.readline()))))
-        return found
+    def states(self, numbers: Iterable[int]) -> list[dict[str, str]]:
+        wanted = list(numbers)
+        found = {}
+        for block, inside in groupby(sorted(set(wanted)), self._block_of):
+            labels = zstandard.decompress(self._blocks[block]).split(b"\n")
+            for number in inside:
+                label = labels[number - self._block_starts[block]]
+                found[number] = values.split_state(_unescaped(label))
+        return [found[number] for number in wanted]
 
-    def labels(self) -> dict[tuple[int, int], list[str]]:
-        """TLC's names for each step, in a small dump."""
+    def _block_of(self, state: int) -> int:
+        return bisect_right(self._block_starts, state) - 1
+
+    def actions(self) -> dict[tuple[int, int], list[str]]:
+        """TLC's names for each step."""
         numbers = {fingerprint: number for number, fingerprint in enumerate(self._fingerprints)}
         found: dict[tuple[int, int], list[str]] = {}
-        for source, target, label in _LABELLED_STEP.findall(self.path.read_bytes()):
-            if int(source) in numbers and int(target) in numbers:
-                step = (numbers[int(source)], numbers[int(target)])
-                found.setdefault(step, []).append(_unescaped(label))
+        for source, target, action in self._actions:
+            step = (numbers[int(source)], numbers[int(target)])
+            found.setdefault(step, []).append(_unescaped(action))
         return found
 
 
-def _numbers(rows: NDArray[np.uint8], in_each: int) -> NDArray[np.int64]:
-    found = np.fromstring(rows.tobytes(), np.int64, sep=" ") if len(rows) else np.zeros(0, np.int64)
-    if len(found) != in_each * len(rows):
+def _fingerprints(heads: NDArray[np.uint8], in_each: int) -> _Fingerprints:
+    if not len(heads):
+        return np.zeros(0, np.int64)
+    found = np.fromstring(heads.tobytes(), np.int64, sep=" ")
+    if len(found) != in_each * len(heads):
         raise ValueError("a line has no fingerprint")
     return found
 
 
-def _label(rest_of_line: bytes) -> bytes:
-    end = rest_of_line.find(_TOOLTIP)
-    return rest_of_line[: end if end >= 0 else rest_of_line.rfind(b'"')]
+def _labels(batch: bytes, starts: list[int], stops: list[int]) -> list[bytes]:
+    """A label ends at the last quote of its line, or where a current TLC repeats it."""
+    ends = np.array([*map(batch.rfind, repeat(b'"'), starts, stops)])
+    if _TOOLTIP in batch:
+        tooltips = np.array([*map(batch.find, repeat(_TOOLTIP), starts, stops)])
+        ends = np.where(tooltips < 0, ends, tooltips)
+    return [*map(batch.__getitem__, map(slice, starts, ends.tolist()))]
 
 
 def _unescaped(label: bytes) -> str:

@@ -1,6 +1,7 @@
 """Reads what TLC prints with -tool."""
 
 import re
+import sys
 from collections import deque
 from typing import Literal, NamedTuple
 
@@ -71,7 +72,8 @@ class Output:
 
     def feed(self, line: str) -> None:
         if line.startswith(OUR_PRINTS):
-            self.printed.append(line)
+            if not self.errors:  # after one, TLC evaluates again, for its call stack
+                self.printed.append(sys.intern(line))
         elif start := _START.search(line):
             self._is_in_warnings = False
             self._open.append((int(start[1]), int(start[2]), []))
@@ -131,6 +133,10 @@ class Output:
     @property
     def is_simulation(self) -> bool:
         return _SIMULATING in self.codes
+
+    @property
+    def has_no_initial_state(self) -> bool:
+        return self.states == 0 and not self.errors and _SUCCESS in self.codes
 
     def simulated(self) -> tuple[Verdict, str]:
         return "simulated", (

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,9 +24,9 @@ class Process:
 
     def wait(self, seconds: float) -> int | None:
         """The exit code, or None if it is still running after that long."""
-        with suppress(subprocess.TimeoutExpired):
-            return self._popen.wait(seconds)
-        return None
+        if self._popen.poll() is None:
+            time.sleep(seconds)
+        return self._popen.poll()
 
     def new_lines(self) -> list[str]:
         has_ended = self._popen.poll() is not None

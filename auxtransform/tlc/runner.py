@@ -14,7 +14,7 @@ from auxtransform.tlc.discovery import Tools
 from auxtransform.tlc.output import Output, Verdict
 from auxtransform.tlc.process import Surroundings
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.01  # TLC must not fill the pipe of its dump meanwhile
 
 
 class Job(NamedTuple):

@@ -1,0 +1,133 @@
+"""Decides the finite behaviours, by the method that fits the pair.
+
+With nothing hidden, TLC holds each step against the abstract spec as it explores, just as it would
+check a property. Otherwise the abstract spec is explored along the spec's steps.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from auxtransform.errors.diagnostics import NoVerdictError
+from auxtransform.probes.observations import Observations
+from auxtransform.refining import deciding, failures, review, sampling, string_order
+from auxtransform.refining.abstract_search import AbstractSearch
+from auxtransform.refining.assumptions import Assumptions
+from auxtransform.refining.deciding import Decision
+from auxtransform.refining.early_stopping import Decide, SpecError, first_verdict
+from auxtransform.refining.labels import Labels
+from auxtransform.refining.monitor import Monitor
+from auxtransform.refining.pair import Pair
+from auxtransform.refining.spec_graph import SpecGraph
+from auxtransform.refining.spec_model import spec_model
+from auxtransform.refining.spec_search import Search, default_workers
+from auxtransform.syntax import build
+from auxtransform.tlc import machine
+
+# What a state takes in TLC and here together, with room to spare, on the paper's largest model.
+_BYTES_FOR_A_STATE = 700
+_BYTES_FOR_AN_ABSTRACT_STATE = 4_000  # its values are Python objects
+# Hidden variables that outgrow the spec by far are nearly always unbounded.
+_FEWEST_ABSTRACT_STATES = 200_000
+_ABSTRACT_STATES_FOR_A_STATE = 20
+_FEWEST_ABSTRACT_STATES_IN_PASSING = 20_000  # for a graph that is still growing
+
+
+class BothLabels(NamedTuple):
+    spec: Labels
+    abstract: Labels
+
+
+class Compared(NamedTuple):
+    decision: Decision
+    abstract_search: AbstractSearch | None  # None if TLC itself has judged each step
+
+
+def compare(
+    pair: Pair, assumptions: Assumptions, monitor: Monitor, labels: BothLabels | None = None
+) -> Compared:
+    """With `labels`, a pass has them on both graphs."""
+    try:
+        if not (pair.hidden or pair.question.plan or labels):
+            # An error may be the abstract spec's. The other method can tell, and may avoid it.
+            with suppress(SpecError):
+                return Compared(_judged_by_tlc(pair, assumptions, monitor), None)
+        return _along_the_steps(pair, assumptions, monitor, labels)
+    except SpecError as error:
+        raise failures.in_the_spec(pair, error) from None
+
+
+def abstract_limit(pair: Pair, spec: SpecGraph) -> int:
+    size = spec.graph.size
+    limit = pair.question.max_states or min(
+        machine.memory() // _BYTES_FOR_AN_ABSTRACT_STATE,
+        max(_FEWEST_ABSTRACT_STATES, _ABSTRACT_STATES_FOR_A_STATE * size),
+    )
+    if spec.is_whole or spec.stopped or pair.question.simulate:
+        return limit
+    return min(limit, max(_FEWEST_ABSTRACT_STATES_IN_PASSING, size))
+
+
+def _judged_by_tlc(pair: Pair, assumptions: Assumptions, monitor: Monitor) -> Decision:
+    def decide(spec: SpecGraph) -> Decision:
+        assumptions.await_them()
+        monitor.abstract_states = spec.observations_inside or None
+        return deciding.decide_judged(spec, monitor)
+
+    with assumptions.evaluated_meanwhile():
+        return _search(pair, Observations(), monitor, decide, is_judged=True)
+
+
+def _along_the_steps(
+    pair: Pair, assumptions: Assumptions, monitor: Monitor, labels: BothLabels | None
+) -> Compared:
+    _refuse_what_differs_between_runs(pair)
+    observations = Observations()
+    abstract = AbstractSearch(pair, observations, monitor, labels.abstract if labels else None)
+
+    def decide(spec: SpecGraph) -> Decision:
+        return deciding.decide(spec, abstract, abstract_limit(pair, spec), monitor)
+
+    with abstract.head_start(assumptions):
+        own = labels.spec if labels else None
+        decision = _search(pair, observations, monitor, decide, is_judged=False, labels=own)
+    return Compared(decision, abstract)
+
+
+def _search(
+    pair: Pair,
+    observations: Observations,
+    monitor: Monitor,
+    decide: Decide,
+    *,
+    is_judged: bool,
+    labels: Labels | None = None,
+) -> Decision:
+    question = pair.question
+    if question.simulate:
+        spec = sampling.sample(pair, observations, monitor, is_judged=is_judged)
+        decision = decide(spec)
+        if spec.stopped and not decision.counterexample:
+            raise SpecError(spec.stopped.diagnostic.message)
+        return decision._replace(is_shortest=False)
+    model = spec_model(pair, is_judged=is_judged, labels=labels)
+    limit = question.max_states or machine.memory() // _BYTES_FOR_A_STATE
+    search = Search(pair.base.sandbox.runner, model, observations, limit, monitor)
+    return first_verdict(search, default_workers(model, question.workers), decide)
+
+
+def _refuse_what_differs_between_runs(pair: Pair) -> None:
+    model, abstract = pair.base.model, review.abstract_formulas(pair)
+    if reads := review.depth_reads(model, abstract):
+        raise review.not_a_function(reads[0])
+    mapping = [
+        build.infix("=", build.call(pair.variables[name]), value)
+        for name, value in pair.mapping.items()
+    ]
+    others = [*review.spec_formulas(pair), *mapping]
+    if choice := string_order.unstable_choice(model, abstract, others):
+        raise NoVerdictError(
+            "this CHOOSE may pick among strings that are built while TLC runs, "
+            "and each run of TLC orders those in its own way",
+            choice.place,
+            "Write the strings out, or use numbers or model values.",
+        )
