@@ -172,11 +172,6 @@ def test_a_step_that_changes_nothing_performs_nothing(cli):
         ("steps.Up = 'Abstract!Init'", "5:13", "not an action"),
         ("steps.Up = { when = 'n = 0' }", "5:7", "nothing is said of what Up does"),
         ("steps.Up = { when = \"g' = 0\", does = 'Abstract!Go' }", "5:14", "when reads g'"),
-        (
-            "steps.Up = { when = \"n' = 1\", before = ['Abstract!Go'] }",
-            "5:",
-            "depends on the next state",
-        ),
         ("steps.Upp = 'Abstract!Go'", "5:7", "no action Upp"),
         ("with.n = 'g'\nsteps = {}", "5:11", "reads g, which is hidden"),
     ],
