@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from auxtransform.checking.results import Miss, Report, Result, Step
     from auxtransform.errors.diagnostics import Diagnostic, Error, InputError, NoVerdictError
     from auxtransform.generating.listing import Action, Spec
+    from auxtransform.liveness.results import TemporalCondition
     from auxtransform.refining.results import Answer, Reason
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Result",
     "Spec",
     "Step",
+    "TemporalCondition",
     "apply_plan",
     "check",
     "load_spec",

@@ -94,6 +94,7 @@ def refines(
     model: StrPath | None = None,
     spec: str | None = None,
     libraries: Sequence[StrPath] = (),
+    liveness: bool = False,
     plan: StrPath | None = None,
     force: bool = False,
     simulate: int | None = None,
@@ -122,6 +123,7 @@ def refines(
         java=_path(java),
         plan=_path(plan),
         force=force,
+        liveness=liveness,
     )
     with limits.room_to_recurse():
         return session.refines(question)

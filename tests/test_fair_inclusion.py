@@ -48,6 +48,9 @@ class Sample(NamedTuple):
         )
         return monitored(plain, self.leads_to, self.owed, tick)
 
+    def live(self):
+        return cycles.live_part(self.automaton())
+
     def then(self, first, second):
         """What two paths in a row request and respond to. A response settles a leads-to."""
         return first[0] & ~(second[1] & self.leads_to) | second[0], first[1] | second[1]
@@ -173,7 +176,7 @@ def require_counterexample(spec, abstract, found):
 
 def decided(seed, **hints):
     spec, abstract = pair(seed)
-    outcome = inclusion.decide(spec.automaton(), abstract.automaton(), tick, **hints)
+    outcome = inclusion.decide(spec.live(), abstract.automaton(), tick, **hints)
     if isinstance(outcome, Counterexample):
         require_counterexample(spec, abstract, outcome)
         return "violation"
@@ -212,7 +215,7 @@ def test_no_verdict_rests_on_an_open_state():
         spec, abstract = pair(seed)
         last = len(abstract.observations) - 1
         part = abstract._replace(steps={s: v for s, v in abstract.steps.items() if s[0] != last})
-        outcome = inclusion.decide(spec.automaton(), part.automaton(), tick, {last})
+        outcome = inclusion.decide(spec.live(), part.automaton(), tick, {last})
         seen.add(type(outcome))
         if isinstance(outcome, Counterexample):
             require_counterexample(spec, abstract, outcome)
@@ -229,7 +232,7 @@ def test_more_conditions_than_bits_in_a_word():
 
     for seed in range(40):
         spec, abstract = map(shifted, pair(seed))
-        outcome = inclusion.decide(spec.automaton(), abstract.automaton(), tick)
+        outcome = inclusion.decide(spec.live(), abstract.automaton(), tick)
         assert isinstance(outcome, Included) == is_included(*pair(seed))
 
 
@@ -247,13 +250,13 @@ def fated():
 
 
 def test_a_fate_that_no_simulation_finds():
-    assert inclusion.decide(LAMP.automaton(), fated().automaton(), tick) == ("determinisation",)
+    assert inclusion.decide(LAMP.live(), fated().automaton(), tick) == ("determinisation",)
 
 
 def test_a_limit_is_no_verdict(monkeypatch):
     monkeypatch.setattr(determinisation, "MOST_MEMBERS", 30)
     with pytest.raises(products.LimitError, match="30 states in Safra trees"):
-        inclusion.decide(LAMP.automaton(), fated().automaton(), tick)
+        inclusion.decide(LAMP.live(), fated().automaton(), tick)
 
 
 def test_a_component_is_split_again_without_the_steps_that_ask_in_vain():

@@ -10,11 +10,12 @@ from auxtransform.checking import itf
 from auxtransform.checking.changes import changes, summary
 from auxtransform.cli import output, screen, traces
 from auxtransform.errors.diagnostics import NoVerdictError
+from auxtransform.liveness.results import TemporalCondition
 from auxtransform.refining import session
 from auxtransform.refining.results import Answer, Question
 from auxtransform.syntax.source import shown
 
-_MOST_ALTERNATIVES = 8
+_MOST_ALTERNATIVES = _MOST_CONDITIONS = 8
 
 
 class _Live(screen.Live):
@@ -46,7 +47,7 @@ def answer_and_report(question: Question, as_json: bool, trace_file: Path | None
     said = live.early.diagnostics if live.early else ()
     diagnostics = [each for each in answer.diagnostics if each not in said]
     if trace_file:
-        diagnostics.append(itf.save(trace_file, answer.trace, answer.what))
+        diagnostics.append(itf.save(trace_file, answer.trace, answer.what, answer.loop))
     output.emit(as_json, _as_json(answer), diagnostics)
     if not as_json:
         if live.early is None or live.early.verdict != answer.verdict:
@@ -69,7 +70,10 @@ def _as_json(answer: Answer) -> dict[str, Any]:
         ]
     if answer.verdict == "violation":
         data |= {"trace": traces.as_json(answer.trace), "could": traces.as_json(answer.could)}
-        data["comes_down_to"] = answer.comes_down_to
+        data |= {"comes_down_to": answer.comes_down_to, "loop": answer.loop}
+    if answer.loop is not None:
+        data["unmet"] = [each._asdict() for each in answer.unmet]
+        data["fairness"] = [each._asdict() for each in answer.fairness]
     optional = {
         "advice": answer.advice or None,
         "depth": answer.depth,
@@ -104,6 +108,9 @@ def _show_details(console: Console, answer: Answer, *, has_reasons: bool) -> Non
     if answer.verdict == "violation":
         traces.show(console, answer.trace)
         _show_alternatives(console, answer)
+    if answer.loop is not None:
+        _show_unmet(console, answer)
+        _show_fairness(console, answer)
     for line in answer.advice.splitlines():
         console.print(Text(line), soft_wrap=True)
     if has_reasons:
@@ -126,6 +133,34 @@ def _show_reasons(console: Console, answer: Answer) -> None:
         for index, trace in enumerate(reason.traces):
             already_shown = min(reason.shared, len(trace) - 1) if index else 0
             traces.show(console, trace, already_shown)
+
+
+def _show_unmet(console: Console, answer: Answer) -> None:
+    if len(answer.unmet) == 1:
+        screen.show_folded(console, "Along it, the abstract spec cannot meet this condition:")
+    elif answer.unmet:
+        screen.show_folded(console, "Along it, the abstract spec cannot meet all of these:")
+    for each in answer.unmet:
+        _show_condition(console, each)
+
+
+def _show_fairness(console: Console, answer: Answer) -> None:
+    if not answer.fairness:
+        screen.show_folded(console, "The spec has no fairness that could rule it out.")
+        return
+    screen.show_folded(console, "The spec's own fairness allows it:")
+    for each in answer.fairness[:_MOST_CONDITIONS]:
+        _show_condition(console, each)
+        screen.show_folded(console, each.how, 4)
+        if each.strong_would_exclude:
+            screen.show_folded(console, "SF in its place would exclude this loop", 4, "bold")
+    if len(answer.fairness) > _MOST_CONDITIONS:
+        screen.show_folded(console, "and more, which --format json lists", 2)
+
+
+def _show_condition(console: Console, each: TemporalCondition) -> None:
+    text = f"  {each.file}:{each.line}:{each.column}: {each.condition}"
+    console.print(Text(text), soft_wrap=True)
 
 
 def _show_alternatives(console: Console, answer: Answer) -> None:

@@ -18,6 +18,7 @@ from auxtransform.cli.options import flag, pairs
 @pairs("--with", "NAME EXPR", "Make an abstract variable visible, or give a constant.")
 @options.constants
 @options.stdin
+@flag("--liveness", "Compare infinite behaviours too, with the fairness of both specs.")
 @click.option(
     "--simulate",
     type=click.IntRange(1),
@@ -67,7 +68,7 @@ def refines(as_json: bool, trace: Path | None, **values: Any) -> int:
         "plan",
         "force",
     )
-    same += ("simulate", "depth", "seed")
+    same += ("liveness", "simulate", "depth", "seed")
     question = Question(
         location=options.location(values),
         abstract=Source("ABSTRACT", values["abstract"]),

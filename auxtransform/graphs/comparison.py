@@ -48,6 +48,7 @@ class Comparison:
         self.backwards = cache(self._backwards)
         self.forward_simulation = cache(self._forward_simulation)
         self.backward_simulation = cache(self._backward_simulation)
+        self.mapping = cache(self._mapping)
 
     def _forwards(self, stutters: bool) -> SubsetAutomaton:
         return SubsetAutomaton(self.macrostates, stutters=stutters)
@@ -106,14 +107,17 @@ class Comparison:
             return not self.search(stutters).counterexample()
         if PROPHECY in kinds:
             return self.backward_simulation(stutters) is not None
-        forwards = self.forwards(stutters)
-        future = self.forward_simulation(stutters)
-        if not simulations.covers_the_start(self.concrete, forwards, future):
-            return False
         if HISTORY in kinds:
-            return True
+            future = self.forward_simulation(stutters)
+            return simulations.covers_the_start(self.concrete, self.forwards(stutters), future)
+        return self.mapping(stutters) is not None
+
+    def _mapping(self, stutters: bool) -> list[int] | None:
+        """An abstract state for each state. Raises UndecidedError if the search is given up."""
+        with_history = frozenset({HISTORY, STUTTERING} if stutters else {HISTORY})
         past = self.backward_simulation(stutters)
-        if past is None:
-            return False
-        candidates = list(map(self.macrostates.meet, past, future))
-        return functions.exists(self.concrete, forwards, self.backwards(stutters), candidates)
+        if past is None or not self.suffice(with_history):
+            return None
+        candidates = list(map(self.macrostates.meet, past, self.forward_simulation(stutters)))
+        forwards, backwards = self.forwards(stutters), self.backwards(stutters)
+        return functions.find(self.concrete, forwards, backwards, candidates)

@@ -25,9 +25,9 @@ class _Decision(NamedTuple):
     cursor: int
 
 
-def exists(
+def find(
     graph: Graph, forwards: SubsetAutomaton, backwards: SubsetAutomaton, candidates: list[int]
-) -> bool:
+) -> list[int] | None:
     """`candidates` has, for each state, a macrostate that any such function must stay within."""
     domains = list(candidates)
     while True:
@@ -43,9 +43,10 @@ def exists(
                 descends=automaton is backwards,
             )
             if not is_consistent:
-                return False
+                return None
         if domains == before:
-            return _Backtracking(graph, forwards, backwards, domains).succeeds()
+            succeeds = _Backtracking(graph, forwards, backwards, domains).succeeds()
+            return domains if succeeds else None
 
 
 class _Backtracking:

@@ -6,12 +6,14 @@ the steps of one is fair.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
 from auxtransform.liveness.automata import Automaton, Flags, Numbers
+
+if TYPE_CHECKING:  # scipy is slow to import, and `refines` needs it only with --liveness
+    from scipy.sparse import csr_array
 
 
 class Components(NamedTuple):
@@ -28,6 +30,8 @@ def fair_components(
     automaton: Automaton, allowed: Flags, wanted: Sequence[Flags] = ()
 ) -> Components:
     """Those of the `allowed` steps that have a step of each `wanted` sort."""
+    from scipy.sparse import csgraph
+
     steps = np.flatnonzero(allowed)
     while True:
         sources, targets = automaton.sources[steps], automaton.targets[steps]
@@ -51,6 +55,8 @@ def fair_components(
 
 def can_reach(automaton: Automaton, goals: Flags, allowed: Flags) -> Flags:
     """The states from which the allowed steps lead to a goal."""
+    from scipy.sparse import csgraph
+
     root, ends = automaton.size, np.flatnonzero(goals)
     sources = np.concatenate([automaton.targets[allowed], np.full(len(ends), root)])
     targets = np.concatenate([automaton.sources[allowed], ends])
@@ -60,11 +66,11 @@ def can_reach(automaton: Automaton, goals: Flags, allowed: Flags) -> Flags:
     return found[:root]
 
 
-def live_states(automaton: Automaton, wanted: Sequence[Flags] = ()) -> Flags:
-    """The states in which a fair path begins."""
+def live_part(automaton: Automaton, wanted: Sequence[Flags] = ()) -> Automaton:
+    """With only the states in which a fair path begins."""
     everything = automaton.all_steps()
     cycling = fair_components(automaton, everything, wanted).states(automaton)
-    return can_reach(automaton, cycling, everything)
+    return automaton.within(can_reach(automaton, cycling, everything))
 
 
 def resting_states(automaton: Automaton) -> Flags:
@@ -73,4 +79,6 @@ def resting_states(automaton: Automaton) -> Flags:
 
 
 def _matrix(size: int, sources: Numbers, targets: Numbers) -> "csr_array[np.float64]":
+    from scipy.sparse import csr_array
+
     return csr_array((np.ones(len(sources)), (sources, targets)), shape=(size, size))

@@ -81,7 +81,7 @@ def _as_buchi(automaton: Automaton, tick: Tick) -> Automaton:
         responses=completes_a_round,
         conditions=1,
     )
-    return buchi.within(cycles.live_states(buchi, [buchi.visible]))
+    return cycles.live_part(buchi, [buchi.visible])
 
 
 class _Node(NamedTuple):

@@ -34,7 +34,7 @@ def named(graph: LabelledGraph, instance: Instance, spell: Spell) -> TemporalCon
 
 
 def own_fairness(graph: LabelledGraph, lasso: Lasso) -> list[TemporalCondition]:
-    """How the loop satisfies each condition. Those that SF would make a difference to come first."""
+    """How the loop satisfies each condition. Those where SF would matter come first."""
     found = []
     for instance in graph.instances:
         how, would_exclude = _how(graph, instance, lasso)
@@ -51,12 +51,12 @@ def _how(graph: LabelledGraph, instance: Instance, lasso: Lasso) -> tuple[str, b
     enabled, disabled = [], []
     for number, (source, target) in enumerate(lasso.steps_of_cycle, lasso.loop + 1):
         if graph.code_in_step(instance, source, target) & RESPONSE:
-            return f"is taken from state {number}", False
+            return f"taken after state {number}", False
         code = graph.code_in_state(instance, source)
         if code == REQUEST:  # for WF and SF alike
             enabled.append(number)
         else:
             disabled.append(number)
     if not enabled:
-        return "is not enabled from there on", False
-    return f"is enabled in state {enabled[0]}, but not in {disabled[0]}, and never taken", True
+        return "disabled throughout the loop", False
+    return f"enabled in state {enabled[0]} but not in {disabled[0]}, and never taken", True

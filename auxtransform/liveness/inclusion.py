@@ -45,11 +45,10 @@ def decide(
     open_states: Set[int] = frozenset(),
     mapping: Numbers | None = None,
 ) -> Outcome:
-    """Raises TooLargeError at a limit.
+    """The spec must have only its `cycles.live_part`. Raises TooLargeError at a limit.
 
     `open_states` have steps that are not known. A `mapping` is only a hint. Both speak of origins.
     """
-    spec = spec.within(cycles.live_states(spec))
     if not spec.initial:
         return Included("the spec has no fair behaviour")
 
@@ -62,9 +61,7 @@ def decide(
 
     needed: set[int] = set()
     for argument in _arguments(spec, abstract, mapping, tick):
-        is_proof = argument.is_proof
-        for lasso in argument.exceptions:
-            is_proof = False
+        for lasso in sorted(argument.exceptions, key=lambda each: len(each.states)):
             found = explanations(lasso)
             if found.can_meet():
                 continue
@@ -75,7 +72,7 @@ def decide(
             return Counterexample(lasso.seen_through(spec.origins), explanations(lasso).conflict())
         if needed:
             return Unexplored(needed)
-        if is_proof:
+        if argument.is_proof and not argument.exceptions:
             return Included(argument.name)
         assert not argument.is_exact or not argument.exceptions, "its exception has an explanation"
     raise AssertionError("the last argument is complete")
@@ -88,7 +85,7 @@ class _Argument(NamedTuple):
     """
 
     name: str
-    exceptions: Iterator[Lasso] | list[Lasso]
+    exceptions: list[Lasso]
     is_proof: bool
     is_exact: bool = False
 
@@ -100,7 +97,7 @@ def _arguments(
     resting, abstract_resting = cycles.resting_states(spec), cycles.resting_states(abstract)
 
     def matched(name: str, matching: Matching, covers_stopping: bool = True) -> _Argument:
-        exceptions = matching.unfairly_matched(abstract.conditions)
+        exceptions = list(matching.unfairly_matched(abstract.conditions, tick))
         return _Argument(name, exceptions, matching.is_total and covers_stopping)
 
     if mapping is not None and abstract.initial:
@@ -109,7 +106,7 @@ def _arguments(
             can_stop = cycles.can_reach(abstract, abstract_resting, ~abstract.visible)
             yield matched("a fair mapping", matching, bool(can_stop[images[resting]].all()))
 
-    live = abstract.within(cycles.live_states(abstract))
+    live = cycles.live_part(abstract)
     stopped = 1 + int(np.concatenate([spec.observations, live.observations]).max())
     comparison = Comparison(
         _with_stopping(spec, np.flatnonzero(resting), stopped),

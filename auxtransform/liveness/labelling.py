@@ -95,7 +95,7 @@ class LabelledGraph:
     ) -> None:
         self.conditions, self.graph, self.open_states = conditions, graph, open_states
         self._of_states, self._of_steps = of_states, of_steps
-        self._codes = [dict(_codes(label)) for label in labels]
+        self._codes = [dict(_codes(each)) if isinstance(each, Function) else {} for each in labels]
         self._sources, self._targets = graph.steps()
         self.instances = sorted(
             {instance for codes in self._codes for instance in codes},

@@ -34,9 +34,10 @@ class Matching(NamedTuple):
     responses: Masks
     is_total: bool  # whether every path of the spec is among them
 
-    def unfairly_matched(self, conditions: int) -> Iterator[Lasso]:
+    def unfairly_matched(self, conditions: int, tick: Tick) -> Iterator[Lasso]:
         """A fair lasso of the spec for each abstract condition that its match can miss."""
         for condition in range(conditions):
+            tick()
             requested = (self.requests & 1 << condition) != 0
             ignored = (self.responses & 1 << condition) == 0
             if lasso := lassos.find(self.paths, ignored, [requested, self.paths.visible]):

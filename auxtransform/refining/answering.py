@@ -82,7 +82,7 @@ def _witness(comparison: Comparison, kind: str) -> Witness | None:
 def violation(pair: Pair, decision: Decision, monitor: Monitor) -> Finding:
     monitor.phase("Naming the steps")
     behaviour = states_of(decision.counterexample)
-    if unproved := machine_closure.unproved(pair.concrete):
+    if not pair.question.liveness and (unproved := machine_closure.unproved(pair.concrete)):
         raise NoVerdictError(
             f"{pair.module.text} does not explain a behaviour of {len(behaviour) - 1} steps, "
             "but this liveness of the spec may rule that behaviour out",
@@ -137,7 +137,8 @@ def undecided(pair: Pair, monitor: Monitor, error: Exception) -> Answer:
             remedy = own_remedy
     lines = [what]
     if monitor.clear_depth:
-        lines.append(f"There is no violation within {monitor.clear_depth:,} steps.")
+        what_kind = " of safety" if pair.question.liveness else ""
+        lines.append(f"There is no violation{what_kind} within {monitor.clear_depth:,} steps.")
     return Answer(
         verdict,
         claim=claim(pair, "against"),

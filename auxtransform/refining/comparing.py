@@ -12,7 +12,7 @@ from auxtransform.probes.observations import Observations
 from auxtransform.refining import deciding, failures, review, sampling, string_order
 from auxtransform.refining.abstract_search import AbstractSearch
 from auxtransform.refining.assumptions import Assumptions
-from auxtransform.refining.deciding import Decision
+from auxtransform.refining.deciding import Decision, UnsettledError
 from auxtransform.refining.early_stopping import Decide, SpecError, first_verdict
 from auxtransform.refining.labels import Labels
 from auxtransform.refining.monitor import Monitor
@@ -43,15 +43,20 @@ class Compared(NamedTuple):
 
 
 def compare(
-    pair: Pair, assumptions: Assumptions, monitor: Monitor, labels: BothLabels | None = None
+    pair: Pair,
+    assumptions: Assumptions,
+    monitor: Monitor,
+    labels: BothLabels | None = None,
+    *,
+    stops_early: bool = True,
 ) -> Compared:
-    """With `labels`, a pass has them on both graphs."""
+    """A pass has the `labels` on both graphs. Unless it `stops_early`, so has a violation."""
     try:
         if not (pair.hidden or pair.question.plan or labels):
             # An error may be the abstract spec's. The other method can tell, and may avoid it.
             with suppress(SpecError):
                 return Compared(_judged_by_tlc(pair, assumptions, monitor), None)
-        return _along_the_steps(pair, assumptions, monitor, labels)
+        return _along_the_steps(pair, assumptions, monitor, labels, stops_early)
     except SpecError as error:
         raise failures.in_the_spec(pair, error) from None
 
@@ -78,13 +83,19 @@ def _judged_by_tlc(pair: Pair, assumptions: Assumptions, monitor: Monitor) -> De
 
 
 def _along_the_steps(
-    pair: Pair, assumptions: Assumptions, monitor: Monitor, labels: BothLabels | None
+    pair: Pair,
+    assumptions: Assumptions,
+    monitor: Monitor,
+    labels: BothLabels | None,
+    stops_early: bool,
 ) -> Compared:
     _refuse_what_differs_between_runs(pair)
     observations = Observations()
     abstract = AbstractSearch(pair, observations, monitor, labels.abstract if labels else None)
 
     def decide(spec: SpecGraph) -> Decision:
+        if not (stops_early or spec.is_whole):
+            raise UnsettledError("only the whole graph can tell which behaviours are fair")
         return deciding.decide(spec, abstract, abstract_limit(pair, spec), monitor)
 
     with abstract.head_start(assumptions):

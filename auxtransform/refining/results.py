@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from auxtransform.checking.results import Step
 from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
+from auxtransform.liveness.results import TemporalCondition
 from auxtransform.model.locating import Location
 from auxtransform.syntax.source import Source
 
@@ -67,6 +68,9 @@ class Answer(NamedTuple):
     A pass has `leaves_out`, `needs`, `exact` and `reasons`. A violation has `trace`; `could`, the
     visible steps that the abstract spec could have taken in place of the last; and `comes_down_to`,
     sets of visible variables, hiding any one of which would explain the trace.
+
+    An infinite `trace` goes back to the state with the index `loop`. It has `unmet`, the abstract
+    conditions that cannot all be met along it, and `fairness`, the spec's own that allow it.
     """
 
     verdict: str
@@ -90,6 +94,9 @@ class Answer(NamedTuple):
     advice: str = ""
     depth: int | None = None  # with no verdict: no behaviour of so many steps is a violation
     seed: int | None = None  # repeats a simulation
+    loop: int | None = None
+    unmet: Sequence[TemporalCondition] = ()
+    fairness: Sequence[TemporalCondition] = ()
 
     @property
     def ok(self) -> bool:

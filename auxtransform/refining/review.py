@@ -28,6 +28,9 @@ def review(pair: Pair) -> Review:
     if safety.sort(pair.abstract).liveness and not pair.question.liveness:
         detail = f"the liveness of {name}, which --liveness compares too"
         omissions.append(Omission("for safety only", detail))
+    if pair.question.liveness and not safety.sort(pair.abstract).liveness:
+        message = f"{pair.question.abstract.text} has no liveness, so it promises no progress"
+        diagnostics.append(Diagnostic("note", message, None, f"Name a formula as '{name}!Name'."))
     if constraints := ", ".join(each.text for each in model.formulas(*CONSTRAINTS)):
         detail = f"what happens after a step that leaves {constraints}"
         omissions.append(Omission(f"within {constraints}", detail))

@@ -12,10 +12,11 @@ from auxtransform.checking import picture as pictures
 from auxtransform.emit import files
 from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.graphs.macrostates import TooLargeError
-from auxtransform.refining import answering, picture
+from auxtransform.refining import answering, fair_answers, picture
 from auxtransform.refining.answering import Finding
 from auxtransform.refining.assumptions import Assumptions
 from auxtransform.refining.comparing import Compared, compare
+from auxtransform.refining.fair_behaviours import FairlyCompared, compare_fairly
 from auxtransform.refining.monitor import Listener, Monitor
 from auxtransform.refining.pair import Pair, pair_up, understand
 from auxtransform.refining.results import Answer, Question
@@ -50,17 +51,25 @@ def refines(question: Question, listener: Listener | None = None) -> Answer:
 
 def _settle(pair: Pair, reviewed: Review, monitor: Monitor, start: float) -> Answer:
     assumptions = Assumptions(pair)
-    compared = compare(pair, assumptions, monitor)
-    if compared.decision.counterexample:
+    compared, fairly = _compare(pair, assumptions, monitor)
+    if fairly and not fairly.holds:
+        finding = fair_answers.violation(pair, compared.decision.spec, fairly, monitor)
+    elif compared.decision.counterexample and not fairly:
         finding = answering.violation(pair, compared.decision, monitor)
     elif pair.question.simulate:
         finding = answering.simulated(pair)
     else:
-        answer = answering.passed(pair, [*reviewed.omissions, *assumptions.omissions])
+        omissions = [*reviewed.omissions, *assumptions.omissions]
+        if fairly:
+            omissions += fair_answers.omissions(pair, compared.decision.spec, fairly)
+        answer = answering.passed(pair, omissions)
         if monitor.listener:
             early = answer._replace(diagnostics=reviewed.diagnostics)
             monitor.listener.decided(_completed(early, pair, monitor, start))
-        finding = answering.with_needs(answer, pair, compared, monitor)
+        if fairly:
+            finding = fair_answers.with_needs(answer, pair, compared, fairly, monitor)
+        else:
+            finding = answering.with_needs(answer, pair, compared, monitor)
     notes = [
         *reviewed.diagnostics,
         *answering.warnings(pair, compared),
@@ -69,9 +78,15 @@ def _settle(pair: Pair, reviewed: Review, monitor: Monitor, start: float) -> Ans
     if pair.question.graph:
         notes.append(_draw(pair, finding, pair.question.graph))
     answer = finding.answer._replace(diagnostics=notes)
-    if pair.question.plan and answer.verdict == "pass":
+    if pair.question.plan and answer.ok:
         return _with_plan(answer, pair, compared, monitor)
     return answer
+
+
+def _compare(pair: Pair, assumptions: Assumptions, monitor: Monitor) -> FairlyCompared:
+    if pair.question.liveness:
+        return compare_fairly(pair, assumptions, monitor)
+    return FairlyCompared(compare(pair, assumptions, monitor), None)
 
 
 def _completed(answer: Answer, pair: Pair, monitor: Monitor, start: float) -> Answer:
