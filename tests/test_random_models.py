@@ -40,7 +40,7 @@ def test_the_verdict_is_stock_tlcs(seed):
 
 
 def keep_symmetry(monkeypatch):
-    monkeypatch.setattr(reductions, "doubt_about_symmetry", lambda *_: None)
+    monkeypatch.setattr(reductions, "symmetry_warning", lambda *_: None)
 
 
 def keep_the_view(monkeypatch):

@@ -47,6 +47,8 @@ def generated(cli, reductions, head="", body=COUNTING, *options):
         (checking("[][at' # at]_at", "properties"), True),
         (checking("[]<>(h = 1)", "properties"), False),
         (checking("at # Spare"), False),
+        (checking("ToString(at) # ToString(0)"), False),
+        (checking("at # RandomElement(Nodes)"), False),
         (checking("at # Alias"), False),
         (checking("at # CHOOSE n \\in Nodes : TRUE"), False),
         (checking("at # Watched\nCONSTANT Watched") + "\nconstants.Watched = 'b'", False),
@@ -60,13 +62,41 @@ def test_symmetry(cli, head, is_kept):
 
 
 @pytest.mark.parametrize(
+    ("permutations", "is_kept"),
+    [
+        ("Alike \\cup Permutations({Chief})", True),
+        ("{f @@ g : f \\in Alike, g \\in Permutations({Chief})}", True),
+        ("Alike \\cup {[n \\in {Chief, Spare} |-> IF n = Chief THEN Spare ELSE Chief]}", False),
+    ],
+)
+def test_only_permutations_of_whole_sets_are_understood(cli, permutations, is_kept):
+    module("M", f"{RING}    Mixed == {permutations}", MODEL + "SYMMETRY Mixed")
+    assert cli("apply", history_plan(checking("h < 2"), COUNTING)).code == 0
+    assert ("SYMMETRY" in Path("MCMH.cfg").read_text()) == is_kept
+
+
+def test_a_formula_in_another_role_is_a_new_check(cli):
+    _, warnings = generated(cli, "VIEW Sizes CONSTRAINT Bound", "invariants = ['Bound']")
+    assert "VIEW gains bag" in warnings
+
+
+def test_a_constant_that_is_changed_by_hand_does_not_inherit_the_view(cli):
+    generated(cli, "VIEW Sizes")
+    edit("MCMH.cfg", "{a, b}", "{a, b, d}")
+    assert "VIEW is left out" in cli("check", "MH.tla").err
+
+
+@pytest.mark.parametrize(
     ("view", "head", "body", "shown"),
     [
         ("Sizes", "", COUNTING, "Sizes, h"),
-        ("Sizes", "constants.Nodes = '{a}'", COUNTING, "Sizes, h"),
+        ("Sizes", "constants.Nodes = '{a, b}'", COUNTING, "Sizes, h"),
+        ("Sizes", "constants.Nodes = '{a}'", COUNTING, "Sizes, bag, h"),
+        ("NoLog", "constants.Nodes = '{a}'", COUNTING, "NoLog, h"),
+        ("NoLog", checking("h < TLCGet(1)"), COUNTING, None),
         ("NoLog", checking("h < 2"), COUNTING, "NoLog, h"),
         ("Sizes", checking("h < 2"), COUNTING, "Sizes, bag, h"),
-        ("Sizes", "constants.Verbose = 'TRUE'", COUNTING, "Sizes, bag, h"),
+        ("Sizes", "constants.Verbose = 'TRUE'", COUNTING, "Sizes, h"),  # nothing uses it
         ("NoLog", checking("h = 0"), "init = 0\non.Swap = 'IF log = at THEN 0 ELSE 1'", None),
         ("NoLog", checking("[]<>(h = 1)", "properties"), COUNTING, None),
     ],

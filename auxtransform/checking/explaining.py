@@ -19,12 +19,15 @@ _REFINEMENT_FAILS = (output.BROKEN_STEP, output.BROKEN_START)
 
 def explained(target: Target, run: Run, result: Result, tlc_options: Sequence[str]) -> Result:
     """The verdict stands even if it cannot be explained."""
-    model, code = target.models[target.main], run.output.errors[0][0]
+    model = target.models[target.main]
+    code = run.output.errors[0][0]
     try:
-        claims = [*filter(None, map(claim_in, reversed(model.formulas("PROPERTY"))))]
+        claims = [
+            claim for each in reversed(model.formulas("PROPERTY")) if (claim := claim_in(each))
+        ]
         is_about_one = code in (*_REFINEMENT_FAILS, output.BROKEN_LIVENESS)
         if claims and (is_about_one or failed_condition(target, run.what)):
-            run, result = _without_alias(target, run, result, tlc_options)
+            run, result = without_alias(target, run, result, tlc_options)
         elif model.formula("ALIAS"):
             claims = []
         for claim in claims:
@@ -44,7 +47,7 @@ def explained(target: Target, run: Run, result: Result, tlc_options: Sequence[st
     return result._replace(advice="\n".join(advice))
 
 
-def _without_alias(
+def without_alias(
     target: Target, run: Run, result: Result, tlc_options: Sequence[str]
 ) -> tuple[Run, Result]:
     """An ALIAS leaves out the variables that are needed here."""
@@ -55,7 +58,7 @@ def _without_alias(
     again = runner.check(job, tlc_options, lambda _: None)
     if again.verdict != "violation":
         raise UnreadableError("TLC did not find it again without the model's ALIAS")
-    return again, result_of(target, target.main, again)
+    return again, result_of(target, target.main, again)._replace(leaves_out=result.leaves_out)
 
 
 def _against(claim: Claim, target: Target, run: Run, result: Result) -> Result:

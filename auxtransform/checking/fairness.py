@@ -1,5 +1,7 @@
 """Finds the conjunct of the abstract spec's liveness that an infinite behaviour violates."""
 
+from itertools import islice
+
 from auxtransform.checking.near_misses import miss
 from auxtransform.checking.results import Miss, Result
 from auxtransform.emit.layout import Layout
@@ -17,7 +19,8 @@ from auxtransform.syntax.tree import Node
 
 def failing(base: BaseModel, claim: Claim, result: Result) -> list[Miss]:
     """The conditions are named inside the abstract module: ENABLED means another thing outside."""
-    scopes, model = base.model.scopes, base.model
+    model = base.model
+    scopes = model.scopes
     abstract = scopes.workspace.modules.get(claim.instance.module)
     names = scopes.top.scope(abstract).exported if abstract else {}
     spec = names.get(claim.whole.key[1]) if claim.whole else None
@@ -31,7 +34,7 @@ def failing(base: BaseModel, claim: Claim, result: Result) -> list[Miss]:
         named = {part: inside.named("AuxCondition", part).text for part in conditions}
         base.sandbox.write(inside.name, Layout(inside).text(""))
         violated = (p for p in conditions if _violates(base, claim, result, inside.name, named[p]))
-        suspects = [*filter(None, [next(violated, None)])]
+        suspects = list(islice(violated, 1))  # each one costs a run of TLC
     return [miss(spec.name, [], Conjunct(part, part, True)) for part in suspects]
 
 

@@ -14,6 +14,9 @@ from auxtransform.tlc.output import Position, RawStep, position_in
 from auxtransform.tlc.runner import Run
 from auxtransform.tlc.values import Function, canonical, unquoted
 
+STUTTERS = " (stutters)"  # follows the name of a step that changes only added variables
+_LONGEST_FORMULA = 100  # characters, to stay within a line
+
 
 def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
     what = run.what
@@ -21,7 +24,8 @@ def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
         what = _about_condition(target, what) or _with_formula(target, what)
         if what.startswith("Assumption") and not target.manifest.carried:
             what += "\nThe model was drafted. Correct its guesses with --const."
-        what += f"\nThe behaviour runs as shown, {run.output.ending}." * bool(run.output.ending)
+        if run.output.ending:
+            what += f"\nThe behaviour runs as shown, {run.output.ending}."
     elif run.verdict == "error":
         what += _about_unicode(target, what)
         if entry.purpose == "conditions" and "Attempted to check equality" in what:
@@ -32,13 +36,11 @@ def result_of(target: Target, entry: ModelEntry, run: Run) -> Result:
     elif run.verdict == "pass" and entry.purpose == "conditions":
         what = "checked on this model, not proved"
     order = {variable.name: index for index, variable in enumerate(target.models[entry].variables)}
-    behaviour = [
-        (
-            action_name(target, raw),
-            dict(sorted(raw.state.items(), key=lambda i: order.get(i[0], 0))),
-        )
-        for raw in run.output.trace
-    ]
+
+    def in_order(state: dict[str, str]) -> dict[str, str]:
+        return {name: state[name] for name in sorted(state, key=lambda name: order.get(name, 0))}
+
+    behaviour = [(action_name(target, raw), in_order(raw.state)) for raw in run.output.trace]
     trace = steps(behaviour, target.added)
     return Result(
         entry.purpose,
@@ -60,7 +62,7 @@ def steps(
         before = found[-1].state if found else state
         changed = [n for n in state if canonical(state[n]) != canonical(before.get(n, ""))]
         if action and changed and set(changed) <= set(added):
-            action += " (stutters)"
+            action += STUTTERS
         ordered = sorted(state.items(), key=lambda item: item[0] in added)
         found.append(Step(action if found else "Init", dict(ordered), changed))
     return found
@@ -114,7 +116,9 @@ def _text_at(target: Target, position: Position | None) -> str:
 
 def _with_formula(target: Target, what: str) -> str:
     text = _text_at(target, position_in(what))
-    return f"{what} That is: {shorten(text, 100, placeholder=' ...')}" if text else what
+    return (
+        f"{what} That is: {shorten(text, _LONGEST_FORMULA, placeholder=' ...')}" if text else what
+    )
 
 
 def failed_condition(target: Target, what: str) -> str | None:

@@ -27,6 +27,7 @@ class Options(NamedTuple):
     module: Path | None = None  # these three apply to plans
     model: Path | None = None
     trust_reductions: bool = False
+    uses_alias: bool = True  # if not, a trace has the variables, whatever the model's ALIAS is
 
 
 class Step(NamedTuple):
@@ -62,6 +63,7 @@ class Result(NamedTuple):
     `purpose` is "conditions", "main", "equivalence" or "graph".
     `verdict` is "pass", "violation", or one that decides nothing: "error", "timeout",
     "skipped", "simulated". An infinite `trace` goes back to the state with the index `loop`.
+    `leaves_out` names all that the verdict does not cover.
     """
 
     purpose: str
@@ -74,6 +76,7 @@ class Result(NamedTuple):
     why: Sequence[Miss] = ()
     loop: int | None = None
     advice: str = ""
+    leaves_out: Sequence[str] = ()
 
 
 class Report(NamedTuple):

@@ -7,12 +7,14 @@ from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
 from threading import Event, Lock
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+from auxtransform.checking import accents, coverage
+from auxtransform.checking.coverage import Finding
 from auxtransform.checking.reporting import result_of, warnings_of
 from auxtransform.checking.results import Options, Report, Result
-from auxtransform.checking.review import Review
-from auxtransform.checking.target import Target
+from auxtransform.checking.review import misreading, review
+from auxtransform.checking.target import Target, load_target
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError, Place
@@ -24,6 +26,7 @@ from auxtransform.tlc.output import Output
 from auxtransform.tlc.runner import Job, Run, Runner, Watcher
 
 _MOST_JVMS = 3  # each may take a quarter of the memory
+_WAIT_SECONDS = 0.2  # Windows delivers Ctrl-C only between waits
 _Progress = Callable[[int], None]
 
 
@@ -45,21 +48,33 @@ def check(paths: Sequence[Path], options: Options, listener: Listener | None = N
     with ExitStack() as stack:
         scratch = TemporaryDirectory(prefix="auxtransform-", ignore_cleanup_errors=True)
         session = _Session(options, Path(stack.enter_context(scratch)), listener)
-        targets = [session.prepare(path) for path in paths]
+        prepared = [session.prepare(path) for path in paths]
         # The threads that follow targets only wait; those in `session.pool` each run one TLC.
         stack.enter_context(session.pool)
-        followers = stack.enter_context(ThreadPoolExecutor(len(targets) or 1))
+        waiting = stack.enter_context(ThreadPoolExecutor(len(prepared) or 1))
         stack.callback(session.cancelled.set)
-        futures = [followers.submit(session.check, target) for target in targets]
-        while wait(futures, timeout=0.2).not_done:  # Windows delivers Ctrl-C only between waits
+        futures = [waiting.submit(session.check, each) for each in prepared]
+        while wait(futures, timeout=_WAIT_SECONDS).not_done:
             pass
         results = [result for future in futures for result in future.result()]
-    return Report(results, list(dict.fromkeys(d for target in targets for d in target.diagnostics)))
+    diagnostics = [diagnostic for each in prepared for diagnostic in each.target.diagnostics]
+    return Report(results, list(dict.fromkeys(diagnostics)))
+
+
+class _Prepared(NamedTuple):
+    """A target of which everything has been read, so that bad input is found before TLC starts."""
+
+    target: Target
+    jobs: dict[ModelEntry, Job]
+    findings: dict[ModelEntry, list[Finding]]
+    misreading: str | None
 
 
 class _Session:
     def __init__(self, options: Options, scratch: Path, listener: Listener | None) -> None:
-        self._options, self._scratch, self._listener = options, scratch, listener
+        self._options = options
+        self._scratch = scratch
+        self._listener = listener
         self.cancelled = Event()
         self._runner = Runner(
             find_tools(options.java, options.jar), options.timeout, self.cancelled
@@ -68,11 +83,10 @@ class _Session:
         threads = int(options.workers) if options.workers.isdigit() else cores
         self.pool = ThreadPoolExecutor(max(1, min(cores // max(1, threads), _MOST_JVMS)))
         self._port = Lock()
-        self._reviews: dict[Target, Review] = {}
-        self._jobs: dict[Target, dict[ModelEntry, Job]] = {}
 
-    def prepare(self, path: Path) -> Target:
-        options, module, diagnostics = self._options, path, []
+    def prepare(self, path: Path) -> _Prepared:
+        options = self._options
+        module, diagnostics = path, []
         if path.suffix == ".toml":
             from auxtransform.generating.generation import generate
             from auxtransform.plan.reading import read_plan
@@ -87,16 +101,22 @@ class _Session:
             raise InputError(
                 message, Place(shown(path)), "Name the plan, or regenerate the module."
             )
-        target = Target(module, self._runner, Path(mkdtemp(dir=self._scratch)), options.libraries)
-        self._reviews[target] = review = Review(target, self._runner)
-        self._jobs[target] = {entry: target.job(entry) for entry in target.models}
-        target.diagnostics += [*diagnostics, *review.diagnostics]
-        return target
+        scratch = Path(mkdtemp(dir=self._scratch))
+        target = load_target(module, self._runner, scratch, options.libraries)
+        if not options.uses_alias:
+            for model in target.models.values():
+                model.put("ALIAS")
+        findings = {entry: review(target, entry) for entry in target.models}
+        target.diagnostics.extend(diagnostics)
+        for found in findings.values():
+            target.diagnostics.extend(_diagnostics_among(found))
+        jobs = {entry: target.job(entry) for entry in target.models}
+        return _Prepared(target, jobs, findings, misreading(target))
 
-    def check(self, target: Target) -> list[Result]:
-        review = self._reviews[target]
-        if review.misread:
-            return [Result("main", target.main.name, "error", what=review.misread)]
+    def check(self, prepared: _Prepared) -> list[Result]:
+        target = prepared.target
+        if prepared.misreading:
+            return [Result("main", target.main.name, "error", what=prepared.misreading)]
         # Graphs come first, since their limit on states is what stops an infinite model.
         graphs = []
         if self._options.equivalence:
@@ -107,17 +127,15 @@ class _Session:
         if any(result.verdict == "timeout" for result in graphs):
             why = "the model is too large for the state graph that was asked for"
             return [*(_skipped(entry, why) for entry in (*entries, target.main)), *graphs]
-        futures = [self.pool.submit(self._model, target, entry) for entry in entries]
+        futures = [self.pool.submit(self._model, prepared, entry) for entry in entries]
         # Conditions on the initial states alone are so brief that the main model need not wait.
         is_early = all(entry.cut is None for entry in entries)
-        early = self.pool.submit(self._model, target, target.main) if is_early else None
+        early = self.pool.submit(self._model, prepared, target.main) if is_early else None
         conditions = [future.result() for future in futures]
         if any(result.verdict not in ("pass", "simulated") for result in conditions):
             main = _skipped(target.main, "it means nothing unless the conditions hold")
         else:
-            main = (early or self.pool.submit(self._model, target, target.main)).result()
-        if main.verdict == "pass" and review.void:
-            main = main._replace(verdict="error", what=f"TLC found no error, but {review.void}")
+            main = (early or self.pool.submit(self._model, prepared, target.main)).result()
         return [*conditions, main, *graphs]
 
     def _watcher(self, name: str) -> Watcher:
@@ -131,37 +149,39 @@ class _Session:
         if self._listener:
             self._listener.finished(name)
 
-    def _model(self, target: Target, entry: ModelEntry) -> Result:
-        options, watch = self._options, self._watcher(entry.name)
+    def _model(self, prepared: _Prepared, entry: ModelEntry) -> Result:
+        options, target = self._options, prepared.target
         if self.cancelled.is_set():
             return _skipped(entry, "interrupted")
+        job, watch = prepared.jobs[entry], self._watcher(entry.name)
+        accented = accents.first_in(target.models[entry])
         is_shared = entry is target.main and (options.distributed or options.local_workers)
-        run = self._on_cluster(target, watch) if is_shared else None
+        run = self._on_cluster(target, job, watch) if is_shared else None
         extra = ["-workers", options.workers, *options.tlc_options]
-        run = run or self._runner.check(self._jobs[target][entry], extra, watch)
-        target.diagnostics += warnings_of(target, run)
-        result = result_of(target, entry, run)
+        run = run or self._runner.check(
+            job, extra, watch, [accents.JAVA_OPTION] if accented else []
+        )
+        target.diagnostics.extend(warnings_of(target, run))
+        findings = [*prepared.findings[entry], *accents.review(accented, run.output.states)]
+        if entry is target.main and run.verdict in ("pass", "simulated", "violation"):
+            findings += _abstract_assumptions(target)
+        result = coverage.qualified(result_of(target, entry, run), findings)
         if len(result.trace) > 1:
             from auxtransform.checking.step_names import named
 
             result = result._replace(trace=named(target, entry, result.trace))
-        if run.verdict == "violation" and entry is target.main and run.output.trace:
-            from auxtransform.checking.explaining import explained
-
-            result = explained(target, run, result, extra)
-        elif run.verdict == "pass":
-            said = [result.what, *self._reviews[target].caveats[entry]]
-            result = result._replace(what="\n".join(filter(None, said)))
+        if result.verdict == "violation" and entry is target.main and run.output.trace:
+            result = _followed_up(target, run, result, extra)
         self._finished(entry.name)
         return result
 
-    def _on_cluster(self, target: Target, watch: Watcher) -> Run | None:
+    def _on_cluster(self, target: Target, job: Job, watch: Watcher) -> Run | None:
         """None if ordinary TLC has to give the verdict."""
-        options, job, model = (
-            self._options,
-            self._jobs[target][target.main],
-            target.models[target.main],
-        )
+        options, model = self._options, target.models[target.main]
+        if accented := accents.first_in(model):
+            message = f"distributed TLC would damage {accented}, so ordinary TLC is used"
+            target.diagnostics.append(Diagnostic("note", message))
+            return None
         formulas = [
             *liveness_among(model, model.formulas("PROPERTY")),
             *model.formulas("POSTCONDITION"),
@@ -232,6 +252,30 @@ class _Session:
         )
         states = explored.graph.size
         return Result("graph", target.main.name, "pass", states, what=f"drawn in {shown(path)}")
+
+
+def _diagnostics_among(findings: Sequence[Finding]) -> list[Diagnostic]:
+    return [finding for finding in findings if isinstance(finding, Diagnostic)]
+
+
+def _abstract_assumptions(target: Target) -> list[Finding]:
+    if not any(module.assumptions for module in target.workspace.modules.values()):
+        return []
+    from auxtransform.checking import assumptions
+
+    findings = assumptions.review(target)
+    target.diagnostics.extend(_diagnostics_among(findings))
+    return findings
+
+
+def _followed_up(target: Target, run: Run, violation: Result, options: Sequence[str]) -> Result:
+    """Confirms a violation of the main model, and explains it."""
+    from auxtransform.checking import continuations, explaining
+
+    result = continuations.confirmed(target, run, violation, options)
+    if result.verdict != "violation":
+        return result
+    return explaining.explained(target, run, result, options)
 
 
 def _skipped(entry: ModelEntry, why: str) -> Result:

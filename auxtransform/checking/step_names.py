@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from auxtransform.checking.reporting import STUTTERS
 from auxtransform.checking.results import Step
 from auxtransform.checking.target import Target
 from auxtransform.emit.manifest import ModelEntry
@@ -13,8 +14,6 @@ from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import NamedAction, Subaction
 from auxtransform.syntax import build
 from auxtransform.tlc.values import UnreadableError, render
-
-_STUTTERS = " (stutters)"
 
 
 def named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Step]:
@@ -29,11 +28,13 @@ def named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Step
 
 
 def _named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Step]:
-    model, relation, result = target.models[entry], target.next_state(entry), list(trace)
+    model = target.models[entry]
+    spec = target.formula(entry)
+    result = list(trace)
     variables = [variable.name for variable in model.variables]
-    if relation is None or not trace[0].state.keys() >= {*variables}:  # an ALIAS hides some
+    if spec is None or not trace[0].state.keys() >= {*variables}:  # an ALIAS hides some
         return result
-    subactions = Namer(Splitter(relation)).subactions("Next")
+    subactions = Namer(Splitter(spec.next)).subactions("Next")
     labels = [_label(target, sub) for sub in subactions]
     names = [target.aliases.get(label.name, label.name) for label in labels]
     vague = [i for i, step in enumerate(trace) if i and _bare(step.action) not in names]
@@ -47,9 +48,11 @@ def _named(target: Target, entry: ModelEntry, trace: Sequence[Step]) -> list[Ste
     base = BaseModel.of(target.sandbox, model)
     found = transitions(base, [states[index - 1] for index in vague], model.variables, asked)
     for step in reversed(found):  # of several that fit, the first is left standing
-        if step.target == states[index := vague[step.source]]:
-            call = f"({', '.join(map(render, step.details))})" * bool(step.details)
-            call += _STUTTERS * trace[index].action.endswith(_STUTTERS)
+        index = vague[step.source]
+        if step.target == states[index]:
+            call = f"({', '.join(map(render, step.details))})" if step.details else ""
+            if trace[index].action.endswith(STUTTERS):
+                call += STUTTERS
             result[index] = trace[index]._replace(action=names[step.action] + call)
     return result
 

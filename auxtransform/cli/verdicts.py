@@ -27,6 +27,7 @@ def check_and_report(
     output.end_tidily_on_signals()
     if trace_file:
         itf.check_replaceable(trace_file, force=options.force)
+        options = options._replace(uses_alias=False)
     live = screen.Live(speaks=not as_json)
     try:
         with live.display:
@@ -53,16 +54,21 @@ def check_and_report(
 def _as_json(result: Result) -> dict[str, Any]:
     data = result._asdict() | {"seconds": round(result.seconds, 2)}
     data |= {"trace": traces.as_json(result.trace), "why": [m._asdict() for m in result.why]}
-    return {key: v for key, v in data.items() if key == "states" or v not in ("", [], None)}
+    data["leaves_out"] = list(result.leaves_out)
+    always = ("states", "leaves_out")
+    return {key: v for key, v in data.items() if key in always or v not in ("", [], None)}
 
 
 def _show(console: Console, result: Result) -> None:
     facts = [result.purpose]
-    facts += [] if result.states is None else [screen.counted(result.states)]
-    facts += [f"{result.seconds:.1f} s"] if result.seconds else []
-    screen.show_verdict(
-        console, result.verdict, f"{result.model} ({', '.join(facts)})", result.what
-    )
+    if result.states is not None:
+        facts.append(screen.counted(result.states))
+    if result.seconds:
+        facts.append(f"{result.seconds:.1f} s")
+    heading = f"{result.model} ({', '.join(facts)})"
+    if result.leaves_out:
+        heading += f", leaving out {'; '.join(result.leaves_out)}"
+    screen.show_verdict(console, result.verdict, heading, result.what)
     if result.trace:
         traces.show(console, result.trace)
     if result.why:

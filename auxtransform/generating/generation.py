@@ -18,6 +18,7 @@ from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.name_clashes import refuse_namesakes
 from auxtransform.rewrite.pipeline import transform
 from auxtransform.semantics.standard import STANDARD_MODULES
+from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax.printer import unused_name
 from auxtransform.syntax.source import shown
 
@@ -65,13 +66,7 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
         texts[f"{entry.name}.tla"], texts[f"{entry.name}.cfg"] = both
         warnings += diagnostics
     _refuse_used_names(texts, subject, plan)
-    for module_name in subject.workspace.paths if out else ():
-        if subject.workspace.has_rival(module_name, folder):
-            raise InputError(
-                f"TLC would read this {module_name}, and not the one that the result is made from",
-                Place(shown(folder / f"{module_name}.tla")),
-                "Remove it, or name another folder with --out.",
-            )
+    _refuse_rivals(subject.workspace, [folder, *provenance.search_path()])
 
     entries = [model.entry for model in models]
     used = {n: text for n, text in libraries.texts.items() if n in layout.instantiated}
@@ -80,7 +75,9 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
     texts[f"{name}.tla"] += str(record)
     stamped = {file: manifest.stamped(text, name) for file, text in texts.items()}
     stamped |= {f"{library}.tla": text for library, text in used.items()}
-    inputs = [*subject.workspace.paths.values(), *filter(None, [subject.model_path])]
+    inputs = list(subject.workspace.paths.values())
+    if subject.model_path:
+        inputs.append(subject.model_path)
     inputs += [word for word in command if isinstance(word, Path)]
     return Generation(
         files=files.FileSet(folder, name, stamped, inputs),
@@ -89,6 +86,18 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
         search=provenance.search_path(),
         diagnostics=list(dict.fromkeys(warnings)),
     )
+
+
+def _refuse_rivals(workspace: Workspace, search: Sequence[Path]) -> None:
+    """TLC takes the first file that it finds for a module, beginning beside the result."""
+    for name in workspace.paths:
+        folder = next((place for place in search if (place / f"{name}.tla").is_file()), None)
+        if folder and workspace.has_rival(name, folder):
+            raise InputError(
+                f"TLC would read this {name}, and not the one that the result is made from",
+                Place(shown(folder / f"{name}.tla")),
+                "Remove it, or name another folder with --out.",
+            )
 
 
 def _module_name(plan: Plan, subject: Subject) -> str:

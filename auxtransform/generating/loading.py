@@ -7,7 +7,7 @@ from pathlib import Path
 from auxtransform.emit.manifest import aliases_in, read_manifest
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.model.locating import Location
-from auxtransform.model.subject import Subject
+from auxtransform.model.subject import Loader, Subject, open_subject
 from auxtransform.syntax import source
 from auxtransform.tlc import java_environment
 
@@ -36,4 +36,4 @@ def load_subject(location: Location, replaced: Sequence[str] = ()) -> Subject:
     search = [location.module.parent / place for place in earlier.search] if earlier else []
     libraries = (*location.libraries, *search, *java_environment.libraries())
     location = location._replace(text=text, libraries=libraries)
-    return Subject(location, installed_jars, aliases_in, replaced)
+    return open_subject(Loader(location, text, installed_jars, aliases_in, replaced))

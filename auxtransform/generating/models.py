@@ -8,16 +8,16 @@ from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model import reductions
 from auxtransform.model.constants import Assigner
 from auxtransform.model.influence import whole_variables
-from auxtransform.model.reductions import Novelty
-from auxtransform.model.resolved import CHECKS, CONSTRAINTS, FORMULA, Model
+from auxtransform.model.purity import impurities
+from auxtransform.model.reductions import ModelChanges
+from auxtransform.model.resolved import CHECKS, CONSTRAINTS, FORMULA, REDUCTIONS, Model
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.conditions import ConditionsModel
 from auxtransform.rewrite.pipeline import Transformed
 from auxtransform.semantics.extension import Extension, State
-from auxtransform.semantics.symbols import Constant, Definition, Global, Standard, Variable
+from auxtransform.semantics.symbols import Constant, Definition, Standard, Variable
 from auxtransform.syntax import build
-from auxtransform.syntax.config import atoms, model_values
 from auxtransform.syntax.tree import Node
 
 _KEYWORD_FOR = {"state": "INVARIANT", "step": "PROPERTY"}
@@ -59,19 +59,17 @@ class Deriver:
         checks["INVARIANT"] += [self._within(limits, module, name) for name in done.main_conditions]
         if done.refinement:
             checks["PROPERTY"].append(module.named("Refines", done.refinement.formula))
-        own = {formula.symbol for formula in model.formulas(*CHECKS, *CONSTRAINTS)}
-        for keyword, calls in checks.items():
-            for call in calls:
-                model.add(keyword, call)
-        new = [call for calls in checks.values() for call in calls if call.symbol not in own]
+        new = [call for role, calls in checks.items() for call in calls if model.add(role, call)]
         new += done.assumptions
         notes = self._deadlock(model)
         self._extend_alias(module, model)
-        live = [call for call in checks["PROPERTY"] if call in new]
-        notes += filter(None, [reductions.liveness_under_constraint(model, live)])
-        novelty = Novelty(done.result.next, checks=new)
+        if warning := reductions.liveness_under_constraint(model, new):
+            notes.append(warning)
+        predicts = any(v.rule.kind == "prophecy" and v.on for v in self._plan.variables)
+        is_cut_anew = any(call in new for call in checks["CONSTRAINT"])
+        changes = ModelChanges(done.result.next, new, has_other_behaviours=predicts or is_cut_anew)
         evaluated = [node for _, node in done.findings.user_expressions] + new
-        return self._end(Derived(entry, module, model, notes, ()), done.added, novelty, evaluated)
+        return self._end(Derived(entry, module, model, notes, ()), done.added, changes, evaluated)
 
     def conditions(self, given: ConditionsModel) -> Derived:
         done = self._done
@@ -88,9 +86,9 @@ class Deriver:
         for call in constraints:
             model.add("CONSTRAINT", call)
         model.ignore_deadlock()
-        novelty = Novelty(given.next, constraints, model.formulas(*_KEYWORD_FOR.values()))
+        changes = ModelChanges(given.next, constraints, model.formulas(*_KEYWORD_FOR.values()))
         evaluated = [*(self._generated(name) for name in given.conditions), *constraints]
-        return self._end(Derived(entry, module, model, [], ()), given.declared, novelty, evaluated)
+        return self._end(Derived(entry, module, model, [], ()), given.declared, changes, evaluated)
 
     def _within(self, constraints: Sequence[Node], module: Extension, condition: str) -> Node:
         """TLC also checks invariants just outside a constraint, where it takes no more steps."""
@@ -119,7 +117,11 @@ class Deriver:
         return module, subject.model.derived(module.names, without)
 
     def _end(
-        self, draft: Derived, declared: Sequence[Variable], novelty: Novelty, evaluated: list[Node]
+        self,
+        draft: Derived,
+        declared: Sequence[Variable],
+        changes: ModelChanges,
+        evaluated: list[Node],
     ) -> Derived:
         subject, plan, done = self._subject, self._plan, self._done
         entry, module, model, notes, _ = draft
@@ -147,52 +149,68 @@ class Deriver:
         self._main_assigner = self._main_assigner or assigner
         notes += assigner.diagnostics + (assigner.guesses() if is_main else [])
 
-        is_altered = not all(_is_size(model, symbol) for symbol in assigner.given)
-        is_altered |= not subject.has_models_formula
-        is_altered |= any(v.rule.kind == "prophecy" and v.on for v in plan.variables) and is_main
-        expressions = [node for _, node in done.findings.user_expressions]
-        expressions += [build.call(symbol) for symbol in assigner.given]
-        novelty = novelty._replace(
-            alters_steps=is_altered, expressions=expressions, resizes=bool(assigner.given)
+        changes = changes._replace(
+            has_other_behaviours=changes.has_other_behaviours or self._has_other_spec(model),
+            expressions=[node for _, node in done.findings.user_expressions],
         )
         later = module.items[view_position:]
         del module.items[view_position:]
-        doubts = self._reduce(module, model, declared, novelty)
+        warnings = self._fit_symmetry(model, changes)
+        warnings |= self._fit_view(module, model, declared, changes)
         module.items += later
-        notes += self._unviewed_but_read(novelty) if is_main else []
+        if is_main:
+            notes += self._unviewed_but_read(changes)
         if plan.trusts_reductions:
-            return draft._replace(trusts=list(doubts))
-        return draft._replace(diagnostics=[*notes, *doubts.values()])
+            return draft._replace(trusts=list(warnings))
+        return draft._replace(diagnostics=[*notes, *warnings.values()])
 
-    def _reduce(
-        self, module: Extension, model: Model, declared: Sequence[Variable], novelty: Novelty
+    def _has_other_spec(self, model: Model) -> bool:
+        """Whether the formula, or a constant or definition that it uses, is not the user's."""
+        subject = self._subject
+        if not model.formulas(*REDUCTIONS):
+            return False  # then nothing depends on it
+        spec = [conjunct.node for conjunct in subject.formula.conjuncts]
+        used = [*spec, *subject.model.formulas(*subject.model.keywords)]
+        is_reassigned = reductions.assigns_otherwise(model, subject.config.assignments, used)
+        return is_reassigned or not subject.has_models_formula
+
+    def _fit_symmetry(self, model: Model, changes: ModelChanges) -> dict[str, Diagnostic]:
+        """Leaves it out if it has to go. Returns the warning, under its keyword."""
+        warning = reductions.symmetry_warning(model, changes)
+        if warning and not self._plan.trusts_reductions:
+            model.put("SYMMETRY")
+        return {"SYMMETRY": warning} if warning else {}
+
+    def _fit_view(
+        self, module: Extension, model: Model, declared: Sequence[Variable], changes: ModelChanges
     ) -> dict[str, Diagnostic]:
-        """Fits SYMMETRY and VIEW to the new spec. Returns the doubts about each."""
-        doubts, view, is_trusted = {}, model.formula("VIEW"), self._plan.trusts_reductions
-        if doubt := reductions.doubt_about_symmetry(model, novelty):
-            doubts["SYMMETRY"] = doubt
-            model.put("SYMMETRY", *model.formulas("SYMMETRY") if is_trusted else ())
-        if missing := reductions.hidden_but_needed(model, novelty, self._done.added):
-            assert view
-            hides_any = set(self._subject.variables) - whole_variables(model, view) - set(missing)
-            is_kept = bool(hides_any) or not self._plan.edition.drops_idle_view
-            doubts["VIEW"] = reductions.doubt_about_view(model, missing, is_kept=is_kept)
-            if is_trusted or not is_kept:
-                view, missing = view if is_trusted else None, []
+        """Adds the new variables and whatever else matters. Returns the warning, as above."""
+        warnings, view = {}, model.formula("VIEW")
+        missing = reductions.hidden_but_needed(model, changes, self._done.added)
+        if view and missing:
+            hidden = set(self._subject.variables) - whole_variables(model, view) - set(missing)
+            # A view may also show what no variable holds, such as the depth.
+            is_useful = bool(hidden or impurities(model, [view]))
+            is_kept = is_useful or not self._plan.edition.drops_idle_view
+            warnings["VIEW"] = reductions.view_warning(model, missing, is_kept=is_kept)
+            if self._plan.trusts_reductions:
+                missing = []
+            elif not is_kept:
+                view, missing = None, []
+                model.put("VIEW")
         shown = [*missing, *(v for v in declared if v not in self._unviewed)]
-        if (view and shown) or (not view and len(shown) < len(declared)):
+        needs_new_view = bool(shown) if view else len(shown) < len(declared)
+        if needs_new_view:
             parts = [view or self._original_variables(), *map(build.call, shown)]
-            view = module.named("MCView", build.tuple_(parts))
-        if view or model.formula("VIEW"):
-            model.put("VIEW", *filter(None, [view]))
-        return doubts
+            model.put("VIEW", module.named("MCView", build.tuple_(parts)))
+        return warnings
 
-    def _unviewed_but_read(self, novelty: Novelty) -> list[Diagnostic]:
+    def _unviewed_but_read(self, changes: ModelChanges) -> list[Diagnostic]:
         done, found = self._done, []
         for variable, place in self._unviewed.items():
             stage, is_history = done.added.index(variable), self._kinds[variable] == "history"
             others = [node for at, node in done.findings.user_expressions if at != stage]
-            if not is_history or variable in self._subject.model.reads([*others, *novelty.checks]):
+            if not is_history or variable in self._subject.model.reads([*others, *changes.checks]):
                 reader = "a check or another variable" if is_history else "the next-state relation"
                 message = f"{variable.name} is left out of the VIEW, but {reader} reads it"
                 remedy = "TLC may miss violations. Remove view = false."
@@ -234,18 +252,9 @@ class Deriver:
 
         if limits := model.formulas("ACTION_CONSTRAINT"):
             model.put("ACTION_CONSTRAINT", *map(lenient, limits))
-        used = model.reach(model.formulas(*CONSTRAINTS))
-        message = "a constraint uses TLCGet, for which the added steps count too"
+        impure = impurities(model, model.formulas(*CONSTRAINTS))
+        if not impure:
+            return []
+        message = f"a constraint uses {impure[0].text}, for which the added steps count too"
         remedy = "If it bounds the depth, raise the bound, or TLC will see fewer behaviours."
-        return [
-            Diagnostic("warning", message, n.place, remedy) for n in used if n.text == "TLCGet"
-        ][:1]
-
-
-def _is_size(model: Model, symbol: Global) -> bool:
-    """Whether a constant gets a number or model values, and nothing that may select a variant."""
-    rows = model.assigned(symbol.name)
-    is_plain = isinstance(symbol, Constant) and all(row.operator == "=" for row in rows)
-    return is_plain and all(
-        atom.isdigit() or model_values(atom) for row in rows for atom in atoms(row.value)
-    )
+        return [Diagnostic("warning", message, impure[0].place, remedy)]

@@ -11,19 +11,16 @@ from auxtransform.semantics import terms
 from auxtransform.semantics.extension import Declare, Extension, Need
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import Entry, NamedInstance
-from auxtransform.semantics.symbols import (
-    Bound,
-    Constant,
-    Definition,
-    Global,
-    Replacements,
-    Variable,
-)
+from auxtransform.semantics.sameness import are_same
+from auxtransform.semantics.symbols import Bound, Constant, Definition, Global, Variable
 from auxtransform.syntax import build, lexical, operators
 from auxtransform.syntax.config import Assignment, model_values, parse_value, written
 from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
+
+_DEFINED_IN = {"Nat": "Naturals", "Int": "Integers"}
+_PLUSCAL_PLACEHOLDER = "defaultInitValue"  # the translator means it to be a model value
 
 
 class AbstractInstance(NamedTuple):
@@ -178,6 +175,8 @@ class Assigner:
                 message = f"the model has no value for the operator {constant.name}"
                 remedy = f"TLC needs one: --const {constant.name} 'LAMBDA ...'."
                 self.diagnostics.append(Diagnostic("warning", message, None, remedy))
+            elif constant.name == _PLUSCAL_PLACEHOLDER:
+                self._model.assign(Assignment(constant.name, "=", constant.name))
             elif main and (same := main.assigned(constant.name)):
                 self._model.assign(*same)
             else:
@@ -191,26 +190,54 @@ class Assigner:
         origin, name = definition.origin, definition.key[1]
         if origin is None or self._model.assigned(name, definition.module):
             return
-        twin = self._model.assigned(name)
-        if not origin.instantiated and definition.spelling:
-            if not twin and drafting.is_unbounded_choice(definition):
-                self._assume(Assignment(name, "=", name))
-        elif twin and self._means_the_same(definition) and not self._is_shared(definition):
-            self._model.assign(*[row._replace(module=definition.module) for row in twin])
-            if not drafting.is_unbounded_choice(definition):
-                message = (
-                    f"{name} means the same in {definition.module}, so it is replaced there too"
-                )
+        if origin.instantiated or not definition.spelling:
+            self._definition_out_of_sight(definition)
+        elif not self._model.assigned(name) and drafting.is_unbounded_choice(definition):
+            self._assume_model_value(definition, None)
+
+    def _definition_out_of_sight(self, definition: Definition) -> None:
+        """The cfg has to name its module, so a replacement of a namesake does not reach it."""
+        name, module = definition.key[1], definition.module
+        rows, ours = self._model.assigned(name), self._module.inherited.get(name)
+        copies = [row._replace(module=module) for row in rows]
+        if not drafting.is_unbounded_choice(definition):
+            if rows and self._means_the_same(definition) and not self._is_shared(definition):
+                self._model.assign(*copies)
+                message = f"{name} means the same in {module}, so it is replaced there too"
                 self.diagnostics.append(Diagnostic("note", message))
-        elif drafting.is_unbounded_choice(definition):
-            self._assume(Assignment(name, "=", name, definition.module))
+        elif not rows or not isinstance(ours, Definition):
+            self._assume_model_value(definition, module)
+        elif self._abstract and (ours in self.given or self._is_our_choice(definition, ours)):
+            self._model.assign(*copies)
+        elif self._abstract and not self._is_shared(definition):
+            message = f"{name} of {module} is not {name} of {ours.module}, so it is not replaced"
+            remedy = (
+                f"TLC cannot evaluate it. If both are one value, say so: --const {name} {name}."
+            )
+            self.diagnostics.append(Diagnostic("warning", message, definition.place, remedy))
+        else:
+            self._assume_model_value(definition, module)
+
+    def _is_our_choice(self, abstract: Definition, ours: Definition) -> bool:
+        """A replacement reaches every instance of the module, so all must agree."""
+        instances = [each for each in self._definitions if each.key == abstract.key]
+        return not ours.arity and all(are_same(ours.body, each.body) for each in instances)
+
+    def _assume_model_value(self, choice: Definition, module: str | None) -> None:
+        name = choice.key[1]
+        if drafting.chooses_outsider(choice):
+            self._assume(Assignment(name, "=", name, module))
+        else:
+            message = f"TLC cannot evaluate {name}, and a model value may not be what it chooses"
+            remedy = f"Give its value with --const {name} VALUE."
+            self.diagnostics.append(Diagnostic("warning", message, choice.place, remedy))
 
     def _is_shared(self, definition: Definition) -> bool:
         """Whether the user's model uses it as it is, so that replacing it would change that too."""
         model, formula = self._subject.model, self._subject.formula
         own = [*formula.initial, formula.next, *formula.liveness, *model.formulas(*model.keywords)]
         used = (node.symbol for node in model.reach(own))
-        return not drafting.is_unbounded_choice(definition) and any(
+        return any(
             isinstance(s, Definition) and s.key == definition.key and not s.replacement
             for s in used
         )
@@ -220,40 +247,9 @@ class Assigner:
         ours, refinement = self._module.inherited.get(abstract.key[1]), self._abstract
         if not (isinstance(ours, Definition) and ours.origin and abstract.origin and refinement):
             return False
-        if drafting.is_unbounded_choice(abstract):
-            return not ours.arity and level(ours()) == Level.CONSTANT
         return (
             abstract.name.startswith(f"{refinement.name}!")
             and not refinement.changes_constants
             and level(abstract.body) == Level.CONSTANT
-            and _meaning(ours) == _meaning(abstract)
+            and are_same(build.call(ours), build.call(abstract))
         )
-
-
-def _meaning(definition: Definition) -> list[tuple[str, str, int, str]]:
-    """The definition and all that it uses, whichever instance it is seen through."""
-    return [
-        (
-            node.kind,
-            getattr(node.symbol, "key", ("", node.text))[1],
-            len(node.children),
-            _marks(node),
-        )
-        for node in terms.reach([definition.body], replacements=Replacements())
-    ]
-
-
-def _marks(node: Node) -> str:
-    """The text between the children, where it says more than the node's kind does."""
-    is_telling = node.kind in (
-        "except",
-        "record",
-        "other",
-        "bound",
-        "fairness",
-        "temporal_quantifier",
-    )
-    return "".join("".join(node.glue).split()) if is_telling else ""
-
-
-_DEFINED_IN = {"Nat": "Naturals", "Int": "Integers"}

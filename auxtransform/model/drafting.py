@@ -19,6 +19,29 @@ def is_unbounded_choice(definition: Definition) -> bool:
     return not definition.arity and body.kind == "choose" and body.children[0].kind == "binder"
 
 
+def chooses_outsider(definition: Definition) -> bool:
+    """Whether all that an unbounded CHOOSE asks is true of a new model value."""
+    binder, condition = definition.body.bare().children
+
+    def holds(node: Node) -> bool:
+        node = node.bare()
+        parts = [part.bare() for part in node.children]
+        if node.kind == "and":
+            return all(map(holds, parts))
+        if node.kind == "forall":
+            return holds(parts[-1])
+        if node.is_operator("~") and (parts[0].is_operator("\\in") or parts[0].is_operator("=")):
+            return is_about_it(parts[0])
+        if node.is_operator("\\notin") or node.is_operator("#"):
+            return is_about_it(node)
+        return node.kind == "literal" and node.text == "TRUE"
+
+    def is_about_it(relation: Node) -> bool:
+        return any(part.bare().symbol is binder.symbol for part in relation.children)
+
+    return holds(condition)
+
+
 def enumerated_ranges(initial: Node, everything: Iterable[Node]) -> list[str]:
     """Which of Nat and Int TLC would have to list."""
     sets = [n.children[1] for n in terms.reach([initial]) if _chooses(n, primed=False)]

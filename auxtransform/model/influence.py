@@ -1,20 +1,24 @@
 """Which variables can affect a verdict. A VIEW that shows all of them whole hides nothing."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
+from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import Model
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import arms_of, tests_of
-from auxtransform.semantics.symbols import Definition, Variable
+from auxtransform.semantics.symbols import Definition, Standard, Variable
 from auxtransform.syntax.tree import Node
 
 _Variables = frozenset[Variable]
 
 
 class Influence:
-    """A variable is harmless if it is read only to compute the next values of harmless ones."""
+    """A variable is harmless if it is read only to compute the next values of harmless ones.
+
+    Only equations and UNCHANGED are taken to compute a value. In any other form a variable matters.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -29,7 +33,11 @@ class Influence:
         return set(found)
 
     def read(self, nodes: Iterable[Node]) -> None:
+        """Makes the variables in these matter, and all if they are no function of the state."""
+        nodes = list(nodes)
         self._matter |= self._model.reads(nodes)
+        if impurities(self._model, nodes):
+            self._matter.update(self._model.variables)
 
     def require(self, condition: Node) -> None:
         """Follows a side condition, which says what holds of the steps that some action takes."""
@@ -67,7 +75,7 @@ class Influence:
             kept = whole_variables(self._model, parts[0])
             if kept == self._model.reads(parts):
                 return frozenset(kept)
-        if variable := _assigned(node):
+        if (variable := _assigned(node)) and self._only_computes(parts[1:]):
             self._sources[variable] |= self._model.reads(parts[1:])
             return frozenset([variable])
         is_action = level(node) >= Level.ACTION and not self._model.replacement(symbol)
@@ -79,6 +87,11 @@ class Influence:
             return self._assigns[symbol]
         self.read([node])
         return frozenset()
+
+    def _only_computes(self, values: Sequence[Node]) -> bool:
+        reached = (node.symbol for node in self._model.reach(values))
+        asserts = any(isinstance(s, Standard) and s.name.startswith("Assert") for s in reached)
+        return not asserts and not impurities(self._model, values)
 
     def _conjunction(self, parts: Iterable[Node]) -> _Variables:
         assigned: _Variables = frozenset()

@@ -14,7 +14,8 @@ from auxtransform.syntax.modules import ModuleText
 from auxtransform.syntax.tree import Node, Symbol
 
 FORMULA = ("SPECIFICATION", "INIT", "NEXT")
-CHECKS = ("INVARIANT", "PROPERTY", "POSTCONDITION", "ALIAS", "_POSSIBLE")
+INVARIANTS_AND_PROPERTIES = ("INVARIANT", "PROPERTY")
+CHECKS = (*INVARIANTS_AND_PROPERTIES, "POSTCONDITION", "ALIAS", "_POSSIBLE")
 CONSTRAINTS = ("CONSTRAINT", "ACTION_CONSTRAINT")
 REDUCTIONS = ("SYMMETRY", "VIEW")
 
@@ -120,9 +121,12 @@ class Model:
     def formula(self, keyword: str) -> Node | None:
         return next(iter(self.formulas(keyword)), None)
 
-    def add(self, keyword: str, formula: Node) -> None:
-        if all(formula.text != other.text for other in self.formulas(keyword)):
+    def add(self, keyword: str, formula: Node) -> bool:
+        """Returns whether the formula is new in this role."""
+        is_new = all(formula.text != other.text for other in self.formulas(keyword))
+        if is_new:
             self._sections.setdefault(keyword, []).append(formula)
+        return is_new
 
     def put(self, keyword: str, *formulas: Node) -> None:
         self._sections[keyword] = list(formulas)

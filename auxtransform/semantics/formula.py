@@ -6,7 +6,7 @@ from typing import NamedTuple
 from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import InputError
 from auxtransform.semantics import copying, terms
-from auxtransform.semantics.conjuncts import Conjunct, Initial, StepRelation, always, sort
+from auxtransform.semantics.conjuncts import Conjunct, Initial, StepRelation, always, meaning, sort
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.symbols import Definition, Variable
 from auxtransform.syntax import build
@@ -160,6 +160,18 @@ def is_tuple_of(subscript: Node, variables: Sequence[Variable]) -> bool:
     return symbols - definitions == set(variables) and all(
         _is_plain(d) and not (d.origin and d.origin.instantiated) for d in definitions
     )
+
+
+def tuple_parts(node: Node) -> Iterator[Node]:
+    """The expression, and all that stands by itself in it, through tuples and definitions."""
+    node = node.bare()
+    yield node
+    is_record = node.kind == "record" and "|->" in node.glue[0]
+    if node.kind == "tuple" or is_record:
+        for part in node.children:
+            yield from tuple_parts(part)
+    elif terms.called(node) and (inner := meaning(node)):
+        yield from tuple_parts(inner)
 
 
 def tuples_in(subscript: Node) -> list[Definition]:
