@@ -49,7 +49,7 @@ def review(target: Target) -> list[Finding]:
 
 def _values(target: Target, pending: list[Assumption]) -> dict[Assumption, Value]:
     """TLC stops at one that it cannot evaluate, so it starts again after that."""
-    found = {}
+    found: dict[Assumption, Value] = {}
     while pending:
         replay = Replay(target.base, [{}])
         said = [replay.say(index, each.formula) for index, each in enumerate(pending)]

@@ -1,6 +1,7 @@
 """Counterexamples in Apalache's Informal Trace Format, which other tools read."""
 
 import json
+import keyword
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from auxtransform.tlc import values
 from auxtransform.tlc.values import Function, UnreadableError, Value
 
 _SOURCE = "auxtransform"
+_HEAD = 200  # characters, within which our files name their source
+_UNASSIGNED = "null"  # as TLC prints it
 
 
 def check_replaceable(path: Path, *, force: bool) -> None:
@@ -21,24 +24,35 @@ def check_replaceable(path: Path, *, force: bool) -> None:
     if path.is_dir() or path.suffix in (".tla", ".cfg", ".toml"):
         remedy = "Name a file such as trace.itf.json."
         raise InputError(f"{path.name} is not a name for a trace", Place(shown(path)), remedy)
-    if text is not None and not force and f'"source": "{_SOURCE}"' not in text[:200]:
+    if text is not None and not force and f'"source": "{_SOURCE}"' not in text[:_HEAD]:
         remedy = "Replace it with --force, or name another file."
         raise InputError(f"{path.name} was not written by auxtransform", Place(shown(path)), remedy)
 
 
-def save(path: Path, trace: Sequence[Step], what: str, loop: int | None = None) -> Diagnostic:
+def save(
+    path: Path,
+    trace: Sequence[Step],
+    what: str,
+    loop: int | None = None,
+    *,
+    ends_in_error: bool = False,
+) -> Diagnostic:
     """Returns a note of what was done."""
     if not trace:
         return Diagnostic("note", f"there is no trace, so {shown(path)} is not written")
     states = [
         {"#meta": _meta(index, step), **_state(step.state)} for index, step in enumerate(trace)
     ]
+    if ends_in_error:  # anywhere else, the word is a model value
+        unassigned = [name for name, text in trace[-1].state.items() if text == _UNASSIGNED]
+        states[-1] |= {name: {"#unserializable": "unassigned"} for name in unassigned}
     document: dict[str, Any] = {
         "#meta": {"format": "ITF", "source": _SOURCE, "description": what},
         "vars": list(trace[0].state),
         "states": states,
     }
-    document |= {} if loop is None else {"loop": loop}
+    if loop is not None:
+        document["loop"] = loop
     files.replace_all(path.parent, {path: json.dumps(document, indent=1) + "\n"})
     return Diagnostic("note", f"the trace is in {shown(path)}")
 
@@ -63,11 +77,29 @@ def _encoded(value: Value) -> Any:
         return {"#bigint": str(value)}
     if isinstance(value, frozenset):
         return {"#set": [_encoded(member) for member in values.in_order(value)]}
+    if numbers := values.long_interval(value):
+        return {"#set": [_encoded(number) for number in numbers]}
     if not isinstance(value, Function):
         plain = values.unquoted(value) if value[0] == '"' else value
         return {"TRUE": True, "FALSE": False}.get(value, plain)
     if (items := value.items) is not None:
         return [_encoded(item) for item in items]
-    if value.is_record:
+    if _is_plain_record(value):
         return {_encoded(key): _encoded(item) for key, item in value.entries.items()}
     return {"#map": [[_encoded(key), _encoded(item)] for key, item in value.entries.items()]}
+
+
+def _is_plain_record(value: Function) -> bool:
+    """Readers make a class of a record, and take `tag` and `value` for a variant.
+
+    Where that would fail, the record is written as the map that it also is.
+    """
+    if not value.is_record:
+        return False
+    names = [values.unquoted(str(key)) for key in value.entries]
+    if set(names) == {"tag", "value"}:
+        tag = value.entries['"tag"']
+        if not values.is_field(tag):
+            return False
+        names.append(values.unquoted(str(tag)))
+    return all(name[0].isalpha() and not keyword.iskeyword(name) for name in names)

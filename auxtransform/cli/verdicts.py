@@ -41,7 +41,9 @@ def check_and_report(
     ]
     if trace_file:
         traced = next((each for each in report.results if each.trace), Result("", "", ""))
-        diagnostics.append(itf.save(trace_file, traced.trace, traced.what, traced.loop))
+        is_error = traced.verdict == "error"
+        note = itf.save(trace_file, traced.trace, traced.what, traced.loop, ends_in_error=is_error)
+        diagnostics.append(note)
     results = [_as_json(result) for result in report.results]
     output.emit(as_json, {**(data or {}), "ok": report.ok, "results": results}, diagnostics)
     for result in [] if as_json else report.results:

@@ -1,16 +1,21 @@
 """States and values as TLC prints them. Equal values are equal here, however they were printed."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import lru_cache
 from itertools import combinations, product
 from math import prod
 
+from auxtransform.syntax.lexical import is_identifier
+
 _VARIABLE = re.compile(r"^(?:/\\ )?(\w+) = ", re.MULTILINE)
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|<<|>>|\|->|->|:>|@@|\.\.|\\X|-?\w+|\S')
-_FIELD = re.compile(r'"[0-9_]*[A-Za-z]\w*"', re.ASCII)
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "f": "\f"}
-_LARGEST_SET = 1 << 16
+_SEPARATORS = (",", "@@", ":>", "|->", "->", ":", "\\X", "-")
+_LARGEST_SET = 1_000_000  # TLC itself lists no larger one, by default
+_LONGEST_LISTED_INTERVAL = 1_000  # a longer one is kept as its two ends
+_LONGEST_CHAIN = 64  # SANY and TLC recurse along a chain of @@, so a longer one is split in halves
+_LEAST_INTEGER = -(2**31)  # TLC cannot read its digits, which are too many without the sign
 
 
 class UnreadableError(ValueError):
@@ -49,15 +54,41 @@ class Function:
 
 
 # A string keeps its quotes, which tell it from TRUE, FALSE and model values.
+# A long interval is the text `low..high`, and never a frozenset.
 Value = int | str | frozenset["Value"] | Function
 
 
 def is_field(value: Value) -> bool:
-    return isinstance(value, str) and _FIELD.fullmatch(value) is not None
+    """Whether it is a string that can be written as the name of a record's field."""
+    return isinstance(value, str) and value[0] == '"' and is_identifier(value[1:-1])
 
 
 def is_model_value(value: Value) -> bool:
-    return isinstance(value, str) and value[0] != '"' and value not in ("TRUE", "FALSE")
+    if not isinstance(value, str) or value[0] == '"':
+        return False
+    return value not in ("TRUE", "FALSE") and ".." not in value
+
+
+def long_interval(value: Value) -> range | None:
+    if not isinstance(value, str) or value[0] == '"' or ".." not in value:
+        return None
+    low, high = value.split("..")
+    return range(int(low), int(high) + 1)
+
+
+def set_of(members: Iterable[Value]) -> Value:
+    """The one form that this set has."""
+    found = frozenset(members)
+    if len(found) > _LONGEST_LISTED_INTERVAL:
+        numbers = [member for member in found if isinstance(member, int)]
+        if len(numbers) == len(found) == max(numbers) - min(numbers) + 1:
+            return _interval(min(numbers), max(numbers))
+    return found
+
+
+def _interval(low: int, high: int) -> Value:
+    is_long = high - low >= _LONGEST_LISTED_INTERVAL
+    return f"{low}..{high}" if is_long else frozenset(range(low, high + 1))
 
 
 def unquoted(string: str) -> str:
@@ -94,46 +125,59 @@ def render(value: Value, atom: Callable[[str], str] = str) -> str:
     """In TLA+. `atom` writes a model value."""
     if isinstance(value, frozenset):
         return "{" + ", ".join(render(member, atom) for member in in_order(value)) + "}"
-    if not isinstance(value, Function):
-        return atom(str(value)) if is_model_value(value) else str(value)
+    if isinstance(value, int):
+        return f"({value + 1} - 1)" if value == _LEAST_INTEGER else str(value)
+    if isinstance(value, str):
+        if numbers := long_interval(value):
+            return f"{render(numbers[0])}..{numbers[-1]}"
+        return atom(value) if is_model_value(value) else value
     if (items := value.items) is not None:
         return "<<" + ", ".join(render(item, atom) for item in items) + ">>"
     pairs = [(render(key, atom), render(item, atom)) for key, item in value.entries.items()]
     if value.is_record:
         return "[" + ", ".join(f"{key[1:-1]} |-> {item}" for key, item in pairs) + "]"
-    return "(" + " @@ ".join(f"{key} :> {item}" for key, item in pairs) + ")"
+    return _merged([f"{key} :> {item}" for key, item in pairs])
+
+
+def _merged(functions: list[str]) -> str:
+    if len(functions) > _LONGEST_CHAIN:
+        half = len(functions) // 2
+        functions = [_merged(functions[:half]), _merged(functions[half:])]
+    return "(" + " @@ ".join(functions) + ")"
 
 
 def in_order(values: Iterable[Value]) -> list[Value]:
-    return sorted(values, key=lambda v: (v, "") if isinstance(v, int) else (1 << 40, render(v)))
+    """Numbers by size, and then the others by their text."""
+    return sorted(values, key=lambda v: (0, v, "") if isinstance(v, int) else (1, 0, render(v)))
 
 
 def _value(tokens: list[str]) -> Value:
+    """Takes one value off the tokens, which are in reverse."""
     token = tokens.pop()
     if token == "{":
-        return frozenset(_items(tokens, "}", [","])[0])
+        return set_of(_items(tokens, "}", (",",))[0])
     if token == "<<":
-        return Function.of_items(_items(tokens, ">>", [","])[0])
-    if token == "SUBSET" and tokens[-1] != "|->":
+        return Function.of_items(_items(tokens, ">>", (",",))[0])
+    if token == "SUBSET" and tokens[-1] not in ("|->", ":"):
         base = _set(_value(tokens))
         _fits(2 ** len(base))
         return frozenset(frozenset(c) for n in range(len(base) + 1) for c in combinations(base, n))
     if token in ("[", "("):
         closing = "]" if token == "[" else ")"
-        return _compound(*_items(tokens, closing, [",", "@@", ":>", "|->", "->", ":", "\\X"]))
-    if not token.lstrip("-").isdigit():
-        if token[0] != '"' and not token.replace("_", "a").isalnum():
-            raise ValueError
+        value = _compound(*_items(tokens, closing, _SEPARATORS))
+    elif token.lstrip("-").isdigit():
+        value = int(token)
+    elif token[0] == '"' or token.replace("_", "a").isalnum():
         return token
-    if tokens and tokens[-1] == "..":
+    else:
+        raise ValueError
+    if tokens and tokens[-1] == ".." and isinstance(value, int):
         tokens.pop()
-        numbers = range(int(token), int(tokens.pop()) + 1)
-        _fits(len(numbers))
-        return frozenset(numbers)
-    return int(token)
+        return _interval(value, int(tokens.pop()))
+    return value
 
 
-def _items(tokens: list[str], closing: str, separators: list[str]) -> tuple[list[Value], str]:
+def _items(tokens: list[str], closing: str, separators: Container[str]) -> tuple[list[Value], str]:
     """The values up to the bracket, and the first separator between them."""
     items: list[Value] = []
     first = ""
@@ -149,11 +193,17 @@ def _items(tokens: list[str], closing: str, separators: list[str]) -> tuple[list
 
 def _compound(items: list[Value], separator: str) -> Value:
     """Functions, and the sets of them that TLC leaves unexpanded when they are large."""
+    if not items:
+        return Function(())
     keys, values = items[::2], items[1::2]
     if separator in ("|->", ":"):
         keys = [f'"{key}"' for key in keys]
     if separator in ("|->", ":>"):
         return Function(zip(keys, values, strict=True))
+    if separator == "@@":
+        return Function(pair for part in items for pair in _function(part).entries.items())
+    if separator == "-" and items == [_LEAST_INTEGER + 1, 1]:
+        return _LEAST_INTEGER
     if separator == "->":
         keys = list(_set(items[0]))
         values = [items[1]] * len(keys)
@@ -166,7 +216,16 @@ def _compound(items: list[Value], separator: str) -> Value:
     return frozenset(Function(zip(keys, c, strict=True)) for c in product(*map(_set, values)))
 
 
+def _function(value: Value) -> Function:
+    if not isinstance(value, Function):
+        raise ValueError
+    return value
+
+
 def _set(value: Value) -> frozenset[Value]:
+    if numbers := long_interval(value):
+        _fits(len(numbers))
+        return frozenset(numbers)
     if not isinstance(value, frozenset):
         raise ValueError
     return value
