@@ -8,9 +8,10 @@ from auxtransform.model.constants import AbstractInstance
 from auxtransform.plan.contents import RefinementPlan
 from auxtransform.plan.rules import Key
 from auxtransform.rewrite import hiding
+from auxtransform.rewrite.checked_formulas import safety_of, warn_of_subscripts
 from auxtransform.rewrite.layer import Rewriting
 from auxtransform.rewrite.plan_definitions import as_name, substitutions
-from auxtransform.rewrite.spec import SplitSpec, conjoin
+from auxtransform.rewrite.spec import SplitSpec
 from auxtransform.rewrite.user_expressions import parsed
 from auxtransform.semantics import abstract_specs, terms
 from auxtransform.semantics.extension import Section, State
@@ -61,8 +62,8 @@ def instantiate(
         rewriting.findings.rely_on(parts.copied)
         initial = build.junction("and", parts.initial)
         if whole is None or not plan.has_liveness:
-            body = conjoin(initial, parts.next, parts.subscript, ())
-            whole = module.define(f"{instance}Spec", body)
+            whole = module.define(f"{instance}Spec", safety_of(parts, rewriting.findings))
+    warn_of_subscripts(whole, {name: values[name] for name in variables}, rewriting.findings)
 
     def is_own(name: str) -> bool:
         """Whether the value needs nothing that the plan adds."""
