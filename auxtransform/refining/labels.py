@@ -40,8 +40,9 @@ def expanding(probe: Probe, label: Node) -> Node:
 
 
 def stepping(probe: Probe, label: Node) -> Node:
-    """The last action constraint."""
-    return probe.say(build.literal(_STEP), label)
+    """The last action constraint. It names a variable, since TLC evaluates a constant only once."""
+    saying = probe.say(build.literal(_STEP), label)
+    return probe.tla("IF TRUE THEN S ELSE x' = x", S=saying, x=build.call(probe.base.variables[0]))
 
 
 class LabelReader:
