@@ -1,7 +1,7 @@
 """The notation for naming actions, and which selector a subaction falls under."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from auxtransform.semantics.subactions import NamedAction, Subaction
 from auxtransform.syntax import lexical
 from auxtransform.syntax.source import Source
 
-_SELECTOR = re.compile(r"([\w*!.]+)\s*(?:\(([^()]*)\))?")
+_SELECTOR = re.compile(r"(?P<name>[\w*!.]+)\s*(?:\((?P<renames>[^()]*)\))?")
 
 
 class Selector:
@@ -20,14 +20,15 @@ class Selector:
         self.text = text.text.strip()
         self.place = text.place()
         match = _SELECTOR.fullmatch(self.text)
-        names = tuple(n.strip() for n in match[2].split(",")) if match and match[2] else ()
+        renames = match["renames"] if match else None
+        names = tuple(name.strip() for name in renames.split(",")) if renames else ()
         if not match or not all(map(lexical.is_identifier, names)) or len(set(names)) < len(names):
             raise InputError(
                 f"{self.text!r} is not a selector",
                 self.place,
                 "Selectors look like Send, L!Inc, Next.2, Phase*, or Send(distinct, names).",
             )
-        self.name: str = match[1]
+        self.name: str = match["name"]
         self.renames = names
         self.is_pattern = "*" in self.name
 
@@ -47,6 +48,19 @@ def as_key(selector: str) -> str:
 class Match(NamedTuple):
     selector: Selector
     named_action: NamedAction
+
+
+class _Rank(NamedTuple):
+    """Compared field by field; the greatest wins."""
+
+    depth: int
+    is_name: bool
+    precision: int  # a pattern's letters; an action's own name beats those that it stands for
+
+
+class _Candidate(NamedTuple):
+    rank: _Rank
+    match: Match
 
 
 class Matcher:
@@ -69,38 +83,41 @@ class Matcher:
         """The deepest selector wins; a name beats a pattern, and a lone * yields to all."""
         if not self._selectors:
             return None
-        label, ranked = sub.label(self._stage), []
-        named_actions = sub.named_actions[: sub.named_actions.index(label) + 1]
-        for depth, named_action in enumerate(named_actions):
-            for order, name in enumerate(named_action.names):
+        label = sub.label(self._stage)
+        candidates = sorted(self._candidates(sub, label), key=lambda each: each.rank, reverse=True)
+        if not candidates:
+            return None
+        best, *others = candidates
+        selector = best.match.selector
+        if others and others[0].rank == best.rank:
+            raise InputError(
+                f"both {selector.text} and {others[0].match.selector.text} select {label.name}",
+                selector.place,
+                f"Select {label.name} by its name to say what it should get.",
+            )
+        self._matched.update(each.match.selector for each in candidates)
+        self._won.add(selector)
+        return best.match
+
+    def _candidates(self, sub: Subaction, label: NamedAction) -> Iterator[_Candidate]:
+        actions = sub.named_actions
+        label_depth = actions.index(label)
+        for depth, action in enumerate(actions[: label_depth + 1]):
+            for position, name in enumerate(action.names):
                 if selector := self._exact.get(name):
-                    ranked.append(((depth, 1, -order), Match(selector, named_action)))
+                    rank = _Rank(depth, is_name=True, precision=-position)
+                    yield _Candidate(rank, Match(selector, action))
         for selector in self._patterns:
             if selector.matches(label.names):
                 letters = len(selector.name.replace("*", ""))
-                rank = (len(named_actions) - 1 if letters else -1, 0, letters)
-                ranked.append((rank, Match(selector, label)))
-        if not ranked:
-            return None
-        ranked.sort(key=lambda pair: pair[0], reverse=True)
-        best = ranked[0][1]
-        if len(ranked) > 1 and ranked[0][0] == ranked[1][0]:
-            raise InputError(
-                f"both {best.selector.text} and {ranked[1][1].selector.text} select {label.name}",
-                best.selector.place,
-                f"Select {label.name} by its name to say what it should get.",
-            )
-        self._matched.update(match.selector for _, match in ranked)
-        self._won.add(best.selector)
-        return best
+                rank = _Rank(label_depth if letters else -1, is_name=False, precision=letters)
+                yield _Candidate(rank, Match(selector, label))
 
     def review(self, subactions: Sequence[Subaction]) -> list[Diagnostic]:
         """After all were matched: refuses selectors that name nothing, and warns of idle ones."""
         for selector in self._selectors:
             if selector not in self._matched:
-                known = {
-                    name: None for s in subactions for t in s.named_actions for name in t.names
-                }
+                known = dict.fromkeys(name for sub in subactions for name in sub.names)
                 raise InputError(
                     f"the next-state relation has no action {selector.name}",
                     selector.place,

@@ -1,7 +1,7 @@
 """Side conditions: the theorems that make a result sound, and the models that check them."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from auxtransform.rewrite.spec import SplitSpec, always
 from auxtransform.semantics import terms
@@ -12,7 +12,7 @@ from auxtransform.syntax.tree import Node
 
 
 class SideCondition(NamedTuple):
-    form: str  # "constant", "state" or "step"
+    form: Literal["constant", "state", "step"]
     action: str
     fails: str  # what a violation means
     keys: list[str]  # the keys of the plan to look at
@@ -31,8 +31,17 @@ class ConditionsModel(NamedTuple):
     constraints: list[Node]
 
 
+class _Pending(NamedTuple):
+    name: str
+    about: SideCondition
+    claims: dict[object, Node]  # by fingerprint, so that none is stated twice
+
+
 class Conditions:
-    """`constraints` gives those of the plan's that a model with these new variables can use."""
+    """Gathers conditions with `add`, writes them with `state`, and then gives them models.
+
+    `constraints` gives those of the plan's that a model with these new variables can use.
+    """
 
     def __init__(
         self, module: Extension, constraints: Callable[[Sequence[Variable]], list[Node]]
@@ -41,26 +50,31 @@ class Conditions:
         self.in_main_model: dict[str, SideCondition] = {}
         self._module = module
         self._constraints = constraints
-        self._pending: dict[tuple[str, str], tuple[SideCondition, dict[object, Node]]] = {}
+        self._pending: dict[tuple[str, str], _Pending] = {}
         self._stated: list[tuple[SplitSpec, dict[str, SideCondition]]] = []
 
     def add(self, name: str, claim: Node, about: SideCondition) -> None:
-        _, claims = self._pending.setdefault((name, repr(about)), (about, {}))
-        claims.setdefault(terms.fingerprint(claim), claim)
+        """Claims with one name and one description become the conjuncts of one condition."""
+        pending = self._pending.setdefault((name, repr(about)), _Pending(name, about, {}))
+        pending.claims.setdefault(terms.fingerprint(claim), claim)
 
     def state(self, spec: SplitSpec) -> None:
         """Defines what was added, and states that `spec` satisfies it."""
-        named, constant, temporal = {}, [], []
-        for (name, _), (about, claims) in self._pending.items():
+        named: dict[str, SideCondition] = {}
+        constant: list[Node] = []
+        temporal: list[Node] = []
+        for name, about, claims in self._pending.values():
             claim = build.bullets("and", claims.values())
-            call = self._module.define(
-                name, always(claim, spec.variables) if about.form == "step" else claim
-            )
+            if about.form == "step":
+                claim = always(claim, spec.variables)
+            call = self._module.define(name, claim)
             named[call.text] = about
             if about.form == "constant":
                 constant.append(call)
+            elif about.form == "state":
+                temporal.append(build.prefix("[]", call))
             else:
-                temporal.append(call if about.form == "step" else build.prefix("[]", call))
+                temporal.append(call)
         self._pending.clear()
         if constant:
             self._module.items.append(State("THEOREM", build.junction("and", constant)))
@@ -75,8 +89,10 @@ class Conditions:
         self.state(spec)
         if not self._stated:
             return
-        constraints, cut = self._constraints(declared), self._next_name()
-        self._module.items += [Need((*(s.whole for s, _ in self._stated), *constraints)), Cut(cut)]
+        constraints = self._constraints(declared)
+        formulas = [stated.whole for stated, _ in self._stated]
+        cut = self._next_name()
+        self._module.items += [Need((*formulas, *constraints)), Cut(cut)]
         self._make_models(cut, before, declared, constraints)
 
     def check_apart(self, spec: SplitSpec, declared: Sequence[Variable]) -> None:
@@ -108,4 +124,5 @@ class Conditions:
         self._stated.clear()
 
     def _next_name(self) -> str:
-        return f"{self._module.name}Cond{len(self.models) + 1 if self.models else ''}"
+        number = str(len(self.models) + 1) if self.models else ""
+        return f"{self._module.name}Cond{number}"

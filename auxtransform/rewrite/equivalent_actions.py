@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from copy import copy
 from itertools import groupby
+from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import InputError
 from auxtransform.plan.rules import Key
@@ -12,7 +13,7 @@ from auxtransform.rewrite.conditions import SideCondition
 from auxtransform.rewrite.layer import Rewriting, stem_of
 from auxtransform.rewrite.spec import SplitSpec, identifier
 from auxtransform.rewrite.splitting_on_demand import OnDemandSplitter
-from auxtransform.rewrite.user_expressions import parsed
+from auxtransform.rewrite.user_expressions import BEFORE_ALL_VARIABLES, parsed
 from auxtransform.semantics import paths, terms
 from auxtransform.semantics.extension import Section, macro
 from auxtransform.semantics.resolve import Entry
@@ -24,6 +25,12 @@ from auxtransform.syntax.source import Source
 _KEY = Key("rewrite", "", level="action")
 
 
+class _Change(NamedTuple):
+    selector: Selector
+    old: Subaction
+    new: Subaction
+
+
 def replace_actions(
     rewriting: Rewriting,
     spec: SplitSpec,
@@ -31,11 +38,12 @@ def replace_actions(
     splitter: Splitter,
 ) -> SplitSpec:
     texts = dict(rewrites)
-    subactions = OnDemandSplitter(splitter, rewriting.findings).expose(spec.subactions, texts, 0)
-    matcher = Matcher(list(texts), 0)
+    on_demand = OnDemandSplitter(splitter, rewriting.findings)
+    subactions = on_demand.expose(spec.subactions, texts, stage=0)
+    matcher = Matcher(list(texts), stage=0)
     rewriting.module.items.append(Section("Equivalent forms of some actions."))
     result: list[Subaction] = []
-    changes: list[tuple[Selector, Subaction, Subaction]] = []
+    changes: list[_Change] = []
     for match, group in groupby(subactions, matcher.match):
         parts = list(group)
         if match is None:
@@ -44,7 +52,7 @@ def replace_actions(
         _refuse_overlap(match, parts[0], texts)
         old = _up_to(parts[0], match)
         new = _replacement(rewriting, old, match, texts[match.selector])
-        changes.append((match.selector, old, new))
+        changes.append(_Change(match.selector, old, new))
         result.append(new)
     rewriting.findings.report(matcher.review(subactions))
 
@@ -52,28 +60,34 @@ def replace_actions(
     body = specs.conjoin(spec.initial, next_state, spec.subscript, spec.liveness)
     whole = rewriting.module.define(f"{spec.stem}R", body)
     rewritten = spec._replace(whole=whole, next=next_state, subactions=tuple(result))
-    for source, goal, name, fails in (
-        (spec, rewritten, "Keeps", "the replacement loses this step"),
-        (rewritten, spec, "AddsNoStepTo", "the replacement adds this step"),
-    ):
-        for selector, old, new in changes:
-            action = (old if source is spec else new).action
-            claim = paths.wherever(old.path, build.implies(action, goal.next))
-            about = SideCondition("step", old.label().name, fails, [f"rewrite.{selector.as_key}"])
-            rewriting.conditions.add(f"Rewrite{name}{identifier(about.action)}", claim, about)
-        rewriting.conditions.state(source)
-    replaced = {id(new) for _, _, new in changes}
-    split = [splitter.named_below(sub) if id(sub) in replaced else [sub] for sub in result]
-    return rewritten._replace(subactions=tuple(sub for parts in split for sub in parts))
+    for change in changes:
+        _require(rewriting, change, change.old, rewritten, "Keeps", "loses")
+    rewriting.conditions.state(spec)
+    for change in changes:
+        _require(rewriting, change, change.new, spec, "AddsNoStepTo", "adds")
+    rewriting.conditions.state(rewritten)
+
+    split: list[Subaction] = []
+    for sub in result:
+        is_new = any(sub is change.new for change in changes)
+        split += splitter.named_below(sub) if is_new else [sub]
+    return rewritten._replace(subactions=tuple(split))
+
+
+def _require(
+    rewriting: Rewriting, change: _Change, sub: Subaction, goal: SplitSpec, name: str, verb: str
+) -> None:
+    """Each step of `sub` is one of `goal`."""
+    action = change.old.label().name
+    claim = paths.wherever(change.old.path, build.implies(sub.action, goal.next))
+    fails = f"the replacement {verb} this step"
+    about = SideCondition("step", action, fails, [f"rewrite.{change.selector.as_key}"])
+    rewriting.conditions.add(f"Rewrite{name}{identifier(action)}", claim, about)
 
 
 def _refuse_overlap(match: Match, sub: Subaction, texts: dict[Selector, Source]) -> None:
-    above = {
-        name
-        for named_action in sub.named_actions
-        if named_action is not match.named_action
-        for name in named_action.names
-    }
+    others = [action for action in sub.named_actions if action is not match.named_action]
+    above = {name for action in others for name in action.names}
     for other in texts:
         if other.name in above or (other is not match.selector and other.name == "*"):
             raise InputError(
@@ -95,7 +109,7 @@ def _replacement(rewriting: Rewriting, old: Subaction, match: Match, text: Sourc
     uses = [use for use in parsed(text).free_names() if use.text == name]
     is_bare = not any(use.children for use in uses)
     extra: dict[str, Entry] = {name: macro(old.core)} if is_bare else {}
-    body = rewriting.checker(-1).resolve(text, _KEY, (old, match), extra).bare()
+    body = rewriting.checker(BEFORE_ALL_VARIABLES).resolve(text, _KEY, (old, match), extra).bare()
     call = rewriting.module.define(stem_of(old, None) + "R", body, match.named_action.parameters)
     named_action = copy(match.named_action)
     named_action.definition = terms.called(call)

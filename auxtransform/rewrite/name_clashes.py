@@ -12,25 +12,29 @@ from auxtransform.semantics.symbols import Definition
 
 
 def refuse_namesakes(subject: Subject, done: Transformed, is_old: Callable[[], bool]) -> None:
+    """`is_old` tells whether the user's TLC has that fault. It is asked only if that matters."""
     module, model = done.module, subject.model
-    new, old = {v.name for v in done.added}, {v.name for v in subject.variables}
+    new = {variable.name for variable in done.added}
+    old = {variable.name for variable in subject.variables}
     suspects = namesakes.may_be_mistaken(subject.workspace.modules.values(), new | old)
     if not suspects:
         return
     roots = model.formulas(*(keyword for keyword in model.keywords if keyword not in FORMULA))
     before = namesakes.mistaken([*roots, done.original.whole], suspects - new, lambda _: False)
     own = {body for _, body in before}
-    roots += [item.formula for item in module.items if isinstance(item, State)]
-    roots += [
-        n for item in module.items if isinstance(item, Need) and item.runs for n in item.nodes
-    ]
+    for item in module.items:
+        if isinstance(item, State):
+            roots.append(item.formula)
+        elif isinstance(item, Need) and item.runs:
+            roots += item.nodes
 
     def is_copied(definition: Definition) -> bool:
         return not definition.spelling or definition.module in ("", module.name)
 
     clashes = namesakes.mistaken(roots, suspects, is_copied)
-    name, body = next(((name, body) for name, body in clashes if body not in own), ("", None))
-    if body and is_old():
+    added = [(name, body) for name, body in clashes if body not in own]
+    if added and is_old():
+        name, body = added[0]
         remedy = "Choose another name for the variable" if name in new else "Rename one of them"
         raise InputError(
             f"TLC would mistake this definition of {name} for the variable {name}",

@@ -12,6 +12,8 @@ from auxtransform.syntax.tree import Node
 
 
 class SplitSpec(NamedTuple):
+    """A specification whose next-state relation is split into subactions."""
+
     stem: str  # generated names are stems plus the suffix: SpecH, InitH, NextH
     init_stem: str
     suffix: str
@@ -44,6 +46,8 @@ def assemble(subactions: Sequence[Subaction], module: Extension, suffix: str) ->
     """The next-state relation. It has the shape of the original, and a definition for each."""
 
     def alternatives(subs: Sequence[Subaction], depth: int) -> Node:
+        """The subactions share the first `depth` frames of their paths."""
+
         def frame_of(sub: Subaction) -> int:
             frame = sub.path[depth] if depth < len(sub.path) else sub
             return id(frame.shell if isinstance(frame, Branch) else frame)
@@ -52,13 +56,16 @@ def assemble(subactions: Sequence[Subaction], module: Extension, suffix: str) ->
         return build.junction("or", [one(group, depth) for group in groups])
 
     def one(subs: list[Subaction], depth: int) -> Node:
+        """These share the next frame too, or are in the arms of one shell."""
         if depth == len(subs[0].path):
             return subs[0].action
         frame = subs[0].path[depth]
         if isinstance(frame, Branch):
             by_arm: dict[int, list[Subaction]] = {}
             for sub in subs:  # added steps come last, so an arm's subactions need not be adjacent
-                by_arm.setdefault(getattr(sub.path[depth], "arm", 0), []).append(sub)
+                branch = sub.path[depth]
+                assert isinstance(branch, Branch)
+                by_arm.setdefault(branch.arm, []).append(sub)
             arms = {arm: alternatives(group, depth + 1) for arm, group in by_arm.items()}
             return paths.with_arms(frame.shell, arms, build.FALSE)
         inner = alternatives(subs, depth + 1)
@@ -81,4 +88,5 @@ def name_after(call: Node, names: Sequence[str]) -> None:
     """Records which of the user's actions a generated definition stands for, the oldest first."""
     definition = terms.called(call)
     assert definition
-    definition.stands_for = tuple(dict.fromkeys([*definition.stands_for, *names[1:], names[0]]))
+    own, *older = names
+    definition.stands_for = tuple(dict.fromkeys([*definition.stands_for, *older, own]))

@@ -1,6 +1,7 @@
 """Splits subactions further where a selector or an expression asks for a part of one."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import product
 
 from auxtransform.errors.diagnostics import InputError, Place
 from auxtransform.plan.contents import Plan, VariablePlan
@@ -18,6 +19,8 @@ from auxtransform.syntax.tree import Node
 
 
 class OnDemandSplitter:
+    """Goes on from where `splitter` stopped, and refuses what cannot be split soundly."""
+
     def __init__(self, splitter: Splitter, findings: Findings) -> None:
         self._splitter = splitter
         self._unfolder = splitter.unfolder
@@ -26,8 +29,9 @@ class OnDemandSplitter:
     def expose(
         self, subactions: Sequence[Subaction], selectors: Collection[Selector], stage: int
     ) -> list[Subaction]:
-        """Makes every use of each selected action a stop on the way to some subaction."""
-        self._unfolder.stage, self._unfolder.opening = stage, False
+        """Puts every use of each selected action on the path to some subaction."""
+        self._unfolder.stage = stage
+        self._unfolder.opening = False
         named = {selector.name: selector for selector in selectors if not selector.is_pattern}
         self._warn_of_hidden_matches(subactions, selectors)
         if not named:
@@ -35,28 +39,28 @@ class OnDemandSplitter:
         result = []
         for sub in subactions:
             parts = [sub]
-            for selector in (
-                [] if self._is_selected_whole(sub, named) else self._involved(sub, named)
-            ):
-                parts = [part for each in parts for part in self._expose(each, selector)]
+            if not self._is_selected_whole(sub, named):
+                for selector in self._involved(sub, named):
+                    parts = [part for each in parts for part in self._expose(each, selector)]
             result += parts
         return result
 
     def _warn_of_hidden_matches(
         self, subactions: Sequence[Subaction], selectors: Collection[Selector]
     ) -> None:
-        for selector in (s for s in selectors if s.is_pattern and s.name != "*"):
-            for sub in (s for s in subactions if not selector.matches(s.label().names)):
-                inside = sorted(self._unfolder.mentions(sub.core))
-                if found := [name for name in inside if selector.matches([name])]:
-                    message = (
-                        f"{selector.text} does not select {found[0]} inside {sub.label().name}"
-                    )
-                    remedy = f"A pattern matches whole subactions. Select {found[0]} by name."
-                    self._findings.warn(message, selector.place, remedy)
+        patterns = [each for each in selectors if each.is_pattern and each.name != "*"]
+        for selector, sub in product(patterns, subactions):
+            label = sub.label()
+            if selector.matches(label.names):
+                continue
+            inside = [n for n in self._unfolder.mentions(sub.core) if selector.matches([n])]
+            if inside:
+                message = f"{selector.text} does not select {min(inside)} inside {label.name}"
+                remedy = f"A pattern matches whole subactions. Select {min(inside)} by name."
+                self._findings.warn(message, selector.place, remedy)
 
     def _involved(self, sub: Subaction, named: dict[str, Selector]) -> list[Selector]:
-        names = {named_action.name for named_action in sub.named_actions}
+        names = {action.name for action in sub.named_actions}
         for node in (sub.core, *sub.beside):
             names |= self._unfolder.mentions(node)
         involved = [s for name, s in named.items() if name.partition(".")[0] in names]
@@ -67,8 +71,7 @@ class OnDemandSplitter:
         label = sub.label()
         if not any(name in named for name in label.names):
             return False
-        on_the_way = {name for named_action in sub.named_actions for name in named_action.names}
-        inside = sorted((self._unfolder.mentions(sub.core) & named.keys()) - on_the_way)
+        inside = sorted((self._unfolder.mentions(sub.core) & named.keys()) - set(sub.names))
         if inside:
             message = f"{label.name} uses {inside[0]}; its steps count as {label.name} steps only"
             self._findings.warn(message, named[inside[0]].place)
@@ -78,32 +81,30 @@ class OnDemandSplitter:
         wanted, unfolder = selector.name.partition(".")[0], self._unfolder
 
         def refuse(reason: str) -> InputError:
-            whole = next(
-                s for s in reversed(sub.named_actions) if s.definition or s is sub.named_actions[0]
-            )
+            defined = [action for action in sub.named_actions if action.definition]
+            whole = defined[-1] if defined else sub.named_actions[0]
             return InputError(
                 f"cannot select {selector.name} by itself, because {reason}",
                 selector.place,
                 f"Select {whole.name} as a whole, or rewrite it in a plan.",
             )
 
-        if any(selector.name in named_action.names for named_action in sub.named_actions):
+        if selector.name in sub.names:
             return [sub]
-        if selector.name.startswith(sub.named_actions[-1].name + ".") and _forks(
-            sub.core, top=True
-        ):
+        is_numbered_below = selector.name.startswith(sub.named_actions[-1].name + ".")
+        if is_numbered_below and _forks(sub.core, top=True):
             parts = self._descend(sub, _forks, refuse)
-        elif any(wanted in named_action.names for named_action in sub.named_actions):
+        elif wanted in sub.names:
             return [sub]
         elif any(wanted in unfolder.mentions(node) for node in sub.beside):
             raise refuse(f"it happens in the same step as {sub.label().name}")
         elif wanted in unfolder.mentions(sub.core):
             parts = self._descend(sub, lambda node: wanted in unfolder.mentions(node), refuse)
         else:
-            return self._settled(sub)
+            return self._with_own_name(sub)
         return [part for each in parts for part in self._expose(each, selector)]
 
-    def _settled(self, sub: Subaction) -> list[Subaction]:
+    def _with_own_name(self, sub: Subaction) -> list[Subaction]:
         """Gives a name to an alternative that was split off only to reach another."""
         last = sub.named_actions[-1]
         is_new = last is sub.path[-1] and not last.definition and len(sub.path) > 1
@@ -111,7 +112,8 @@ class OnDemandSplitter:
 
     def open(self, sub: Subaction, name: str, place: Place, stage: int) -> list[Subaction]:
         """Opens the subaction down to the \\E that binds `name`, if there is one."""
-        self._unfolder.stage, self._unfolder.opening = stage, True
+        self._unfolder.stage = stage
+        self._unfolder.opening = True
 
         def refuse(reason: str) -> InputError:
             return InputError(
@@ -121,7 +123,8 @@ class OnDemandSplitter:
             )
 
         def reach(part: Subaction) -> list[Subaction]:
-            if part is not sub and name in [s.name for s in part.context()[len(sub.context()) :]]:
+            newly_bound = part.context()[len(sub.context()) :]
+            if any(symbol.name == name for symbol in newly_bound):
                 return [part]
             if not _binds(part.core, name, set()):
                 raise InputError(
@@ -137,6 +140,7 @@ class OnDemandSplitter:
     def _descend(
         self, sub: Subaction, leads_on: Callable[[Node], bool], refuse: Callable[[str], InputError]
     ) -> list[Subaction]:
+        """One step down. In a conjunction, `leads_on` picks the conjunct to go into."""
         core, unfolder = sub.core, self._unfolder
         if terms.called(core):
             if not unfolder.is_named(sub):
@@ -159,37 +163,41 @@ class OnDemandSplitter:
 
 
 class Demands:
-    """What a plan says of the helpers inside an action, for which that is then split."""
+    """Whether a plan speaks of the helpers inside an action, which must then stay apart."""
 
-    def __init__(self, plan: Plan, layers: Sequence[VariablePlan]) -> None:
-        self._ons = [on for layer in layers for on in layer.on]
-        self._selectors = [on.selector for on in self._ons] + [s for s, _ in plan.rewrites]
+    def __init__(self, plan: Plan, variables: Sequence[VariablePlan]) -> None:
+        self._ons = [on for variable in variables for on in variable.on]
+        self._selectors = [on.selector for on in self._ons]
+        self._selectors += [selector for selector, _ in plan.rewrites]
         texts = [text for on in self._ons for text in on.settings.all_texts]
-        texts += [text for _, text in plan.refinement.mapping] if plan.refinement else []
-        self._text = " ".join(text.text for text in (*texts, plan.definitions) if text)
+        if plan.refinement:
+            texts += [text for _, text in plan.refinement.mapping]
+        if plan.definitions:
+            texts.append(plan.definitions)
+        self._text = " ".join(text.text for text in texts)
 
     def needs_parts(self, whole: Subaction, parts: Sequence[Subaction]) -> bool:
-        above = [name for named_action in whole.named_actions for name in named_action.names]
-        inside = {
-            n: None
-            for part in parts
-            for s in part.named_actions[len(whole.named_actions) :]
-            for n in s.names
-        }
         labels = [name for part in parts for name in part.label().names]
-        if any(f'"{name}"' in self._text for name in labels):  # as a history or s.id gives it
-            return True
+        is_quoted = any(f'"{name}"' in self._text for name in labels)  # as in a history, or s.id
+        return is_quoted or self._selects(whole, parts, labels) or self._uses_context(whole, parts)
+
+    def _selects(self, whole: Subaction, parts: Sequence[Subaction], labels: list[str]) -> bool:
+        inside = {name for part in parts for name in part.names[len(whole.names) :]}
         for selector in self._selectors:
             if selector.is_pattern:
                 if selector.matches(labels) and not selector.matches(whole.label().names):
                     return True
             elif selector.name in inside:
                 return True
+        return False
+
+    def _uses_context(self, whole: Subaction, parts: Sequence[Subaction]) -> bool:
+        """Whether an expression has a name that only the parts bind."""
         bound = {name for part in parts for name in context_of(part, {})} - {*context_of(whole, {})}
         return any(
             use.text in bound and not _binds(whole.core, use.text, set())
             for on in self._ons
-            if on.selector.matches(above)
+            if on.selector.matches(whole.names)
             for text in on.settings.all_texts
             for use in parsed(text).free_names()
         )
@@ -204,7 +212,8 @@ def prepare(
 ) -> list[Subaction]:
     """Splits and opens as far as one variable needs. This comes before any variable is added."""
     ons = {on.selector: on for on in plan.on}
-    matcher, result = Matcher(list(ons), stage), []
+    matcher = Matcher(list(ons), stage)
+    result = []
 
     def reaching(use: Node, sub: Subaction, match: Match) -> list[Subaction]:
         if use.text in context_of(sub, names) | parameters_of(match):
@@ -236,6 +245,7 @@ def _forks(node: Node, *, top: bool = False) -> bool:
 
 
 def _binds(node: Node, name: str, seen: set[Definition]) -> bool:
+    """Whether an \\E that splitting can reach binds that name."""
     node = node.bare()
     if node.kind == "exists" and any(binder.text == name for binder in node.binders()):
         return True
@@ -246,6 +256,8 @@ def _binds(node: Node, name: str, seen: set[Definition]) -> bool:
             parts = [definition.body, *(a for a in node.children if level(a) == Level.ACTION)]
     elif node.kind in ("exists", "let", "lambda"):
         parts = node.children[-1:]
-    elif node.kind in ("and", *FORKS):
-        parts = node.children if node.kind == "and" else [node.children[i] for i in arms_of(node)]
+    elif node.kind == "and":
+        parts = node.children
+    elif node.kind in FORKS:
+        parts = [node.children[arm] for arm in arms_of(node)]
     return any(_binds(part, name, seen) for part in parts)

@@ -29,7 +29,16 @@ _LEVEL_REMEDIES = {
     "action": "Constants and variables, primed or not, may be used here.",
 }
 
-parsed = lru_cache(maxsize=4096)(parse_expression)
+BEFORE_ALL_VARIABLES = -1  # the stage of a rewritten action
+
+_LONGEST_QUOTE = 60  # characters of an expression in a message
+_TEXTS_REMEMBERED = 4096  # each is parsed for every subaction, and long-lived callers have many
+
+parsed = lru_cache(maxsize=_TEXTS_REMEMBERED)(parse_expression)
+
+
+def quoted(node: Node) -> str:
+    return describe(node)[:_LONGEST_QUOTE]
 
 
 def parameters_of(match: Match) -> dict[str, Entry]:
@@ -51,7 +60,7 @@ def parameters_of(match: Match) -> dict[str, Entry]:
 
 
 def context_of(sub: Subaction, globals_: Mapping[str, Entry]) -> dict[str, Entry]:
-    """What is bound on the way to a subaction. Inner names hide outer ones."""
+    """What is bound on the path to a subaction. Inner names hide outer ones."""
     found: dict[str, Entry] = {}
     for frame in sub.path:
         if isinstance(frame, Branch):
@@ -65,7 +74,7 @@ def context_of(sub: Subaction, globals_: Mapping[str, Entry]) -> dict[str, Entry
 
 
 class ExpressionChecker:
-    """Resolves expressions for the variable at `stage`; -1 is before the first variable."""
+    """Resolves expressions for the variable at `stage`."""
 
     def __init__(
         self,
@@ -75,7 +84,8 @@ class ExpressionChecker:
         findings: Findings,
     ) -> None:
         self._module = module
-        self._kinds, self._added = kinds, list(kinds)
+        self._kinds = kinds
+        self._added = list(kinds)
         self.read_early: list[Variable] = []  # later variables, which must be declared now
         self._stage = stage
         self._findings = findings
@@ -93,45 +103,60 @@ class ExpressionChecker:
         try:
             node = resolver.operator(syntax, key.arity)
         except UnknownNameError as error:
+            if at is None:
+                raise
+            sub, _ = at
             _, message, place, remedy = error.diagnostic
-            where = f" in {key.name} for {at[0].label().name}" if at else ""
-            raise InputError(message + where, place, remedy) from None
+            message += f" in {key.name} for {sub.label().name}"
+            raise InputError(message, place, remedy) from None
         self.check(node, text, key)
         return node
 
     def check(self, node: Node, text: Source, key: Key) -> None:
-        def refuse(is_wrong: Callable[[Facts], bool], problem: str, remedy: str) -> None:
-            if is_wrong(facts(node)):
-                part, place = _culprit(node, is_wrong, text)
-                problem = problem.format(_LEVEL_WORDS.get(level(part)))
-                raise InputError(f"in {key.name}, {describe(part)[:60]} {problem}", place, remedy)
-
         self._findings.accept(self._stage, node)
         if terms.has_free_at(node):
             remedy = "Write the variable's name for its current value."
             raise InputError("@ has a meaning only inside EXCEPT", text.place(), remedy)
         highest = Level[key.level.upper()]
-        refuse(lambda found: found.level > highest, "{}", _LEVEL_REMEDIES[key.level])
-        for index, variable in list(enumerate(self._added))[max(self._stage, 0) :]:
+        if level(node) > highest:
+            part, place = _culprit(node, lambda found: found.level > highest, text)
+            message = f"in {key.name}, {quoted(part)} {_LEVEL_WORDS.get(level(part))}"
+            raise InputError(message, place, _LEVEL_REMEDIES[key.level])
+        self._check_new_variables(node, text, key)
+        self._check_primes(node, text)
+
+    def _check_new_variables(self, node: Node, text: Source, key: Key) -> None:
+        """Those of earlier stages can be read freely, and the others hardly."""
+
+        def refuse(is_wrong: Callable[[Facts], bool], problem: str, remedy: str) -> None:
+            if is_wrong(facts(node)):
+                part, place = _culprit(node, is_wrong, text)
+                raise InputError(f"in {key.name}, {quoted(part)} {problem}", place, remedy)
+
+        for stage, variable in enumerate(self._added):
             name = variable.name
-            if index == self._stage and key.reads_variable:
+            if stage < self._stage:
+                continue
+            if stage == self._stage and key.reads_variable:
                 remedy = f"{name}' is what is being defined, so only {name} may be used."
                 refuse(_priming(variable), f"reads {name}'", remedy)
-            elif index == self._stage:
+            elif stage == self._stage:
                 refuse(_reading(variable), f"reads {name}", f"It cannot depend on {name} itself.")
-            elif key.reads_variable and self._are_histories(index):
+            elif key.reads_variable and self._are_histories(stage):
                 remedy = f"{name} is added later, so only its old value may be used."
                 refuse(_priming(variable), f"reads {name}'", remedy)
-                self.read_early += [variable] * (variable in facts(node).variables)
+                if variable in facts(node).variables:
+                    self.read_early.append(variable)
             else:
                 remedy = "Variables are added in order; each can read only those before it."
                 refuse(_reading(variable), f"reads {name}, which is not added yet", remedy)
+
+    def _check_primes(self, node: Node, text: Source) -> None:
         for part in terms.reach([node], stop=lambda symbol: symbol.module != self._module.name):
-            if (part.is_operator("'") or part.is_operator("UNCHANGED")) and (
-                level(part.children[0]) > Level.STATE
-            ):
+            is_priming = part.is_operator("'") or part.is_operator("UNCHANGED")
+            if is_priming and level(part.children[0]) > Level.STATE:
                 place = part.place or text.place()
-                raise InputError(f"{describe(part)[:60]} is primed twice", place, "Remove a prime.")
+                raise InputError(f"{quoted(part)} is primed twice", place, "Remove a prime.")
 
     def _are_histories(self, last: int) -> bool:
         """History variables in a row amount to one, whose parts can read each other."""
@@ -169,10 +194,11 @@ def _reading(variable: Variable) -> Callable[[Facts], bool]:
 
 def _culprit(node: Node, is_wrong: Callable[[Facts], bool], text: Source) -> tuple[Node, Place]:
     """The smallest part of the user's own text that is at fault."""
-    while parts := [
-        part
-        for part in node.children
-        if part.span and part.span.source is text and is_wrong(facts(part))
-    ]:
-        node = parts[0]
-    return node, node.span.place if node.span and node.span.source is text else text.place()
+
+    def is_in_text(part: Node) -> bool:
+        return part.span is not None and part.span.source is text
+
+    for part in node.children:
+        if is_in_text(part) and is_wrong(facts(part)):
+            return _culprit(part, is_wrong, text)
+    return node, node.place if node.place and is_in_text(node) else text.place()

@@ -132,8 +132,10 @@ def _recursion_of(start: Node, parts: list[Node], hoisted: Container[Symbol]) ->
         new = [symbol for symbol in used - needed if symbol not in hoisted]
         needed.update(new)
         pending += [waiting[symbol] for symbol in new]
+    if not needed:
+        return []
     kept = []
-    for part in parts if needed else ():
+    for part in parts:
         if part.kind == "recursive":
             binders = [binder for binder in part.children if binder.symbol in needed]
             kept += [Node("recursive", "", (b,), ("RECURSIVE ", "")) for b in binders]

@@ -17,12 +17,15 @@ class Level(IntEnum):
     TEMPORAL = 3
 
 
+# How a symbol is read: in the current state, in the next one, or somewhere under an ENABLED.
 _PLAIN, _PRIMED, _ENABLED = range(3)
 # Stands in the reads of an operator that primes a parameter, whose argument is not known yet.
 _SOME_ARGUMENT = (Symbol("argument"), _PRIMED)
 
 
 class Facts(NamedTuple):
+    """An expression's level, and each variable or bound identifier that it reads, with how."""
+
     level: Level = Level.CONSTANT
     reads: frozenset[tuple[Symbol, int]] = frozenset()
 
@@ -59,13 +62,13 @@ def _in_mode(found: Facts, mode: int) -> Facts:
 
 def _without(found: Facts, symbols: Iterable[Symbol | None], *, are_parameters: bool) -> Facts:
     gone = set(symbols)
-    kept = {read for read in found.reads if read[0] not in gone}
+    kept = {(symbol, mode) for symbol, mode in found.reads if symbol not in gone}
     if are_parameters and any((symbol, _PRIMED) in found.reads for symbol in gone):
         kept.add(_SOME_ARGUMENT)
     return Facts(found.level, frozenset(kept))
 
 
-def _settled(found: Facts) -> Facts:
+def _with_arguments_primed(found: Facts) -> Facts:
     """If an operator primes some argument, anything in sight may be that argument."""
     if _SOME_ARGUMENT not in found.reads:
         return found
@@ -127,11 +130,12 @@ class _Analysis:
     def _let(self, node: Node, parts: list[Facts]) -> Facts:
         pairs = zip(node.children[:-1], parts, strict=False)
         defined = {d.children[0].symbol: part for d, part in pairs if d.kind == "definition"}
-        found, expanded = parts[-1], set[tuple[Symbol, int]]()
-        while uses := {read for read in found.reads if read[0] in defined} - expanded:
+        found = parts[-1]
+        expanded: set[tuple[Symbol, int]] = set()
+        while uses := {(s, mode) for s, mode in found.reads if s in defined} - expanded:
             expanded |= uses
             found = _join([found, *[_in_mode(defined[symbol], mode) for symbol, mode in uses]])
-        return _settled(_without(found, defined, are_parameters=False))
+        return _with_arguments_primed(_without(found, defined, are_parameters=False))
 
     def _applied(self, symbol: Symbol, arguments: Sequence[Facts]) -> Facts:
         if isinstance(symbol, Variable):
@@ -143,10 +147,12 @@ class _Analysis:
         assert isinstance(symbol, Global)
         replacement = symbol.replacement
         if not replacement and not isinstance(symbol, Definition):
-            return _settled(_join(arguments))
-        meanings = [symbol, *([replacement.by] if replacement and replacement.by else [])]
+            return _with_arguments_primed(_join(arguments))
+        meanings: list[Symbol] = [symbol]
+        if replacement and replacement.by:
+            meanings.append(replacement.by)
         found = _join([self._called(meaning, arguments) for meaning in meanings])
-        return _settled(found) if arguments else found
+        return _with_arguments_primed(found) if arguments else found
 
     def _called(self, symbol: Symbol, arguments: Sequence[Facts]) -> Facts:
         if not isinstance(symbol, Definition):

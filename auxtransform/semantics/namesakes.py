@@ -6,6 +6,7 @@ right only a literal, and a LET without parameters inside a value.
 """
 
 from collections.abc import Callable, Collection, Container, Iterable, Iterator
+from typing import NamedTuple
 
 from auxtransform.semantics.symbols import Definition, Global
 from auxtransform.syntax.modules import DefinitionText, ModuleText
@@ -26,6 +27,12 @@ _GENERATING = (
 )
 
 
+class _Visit(NamedTuple):
+    node: Node
+    generating: bool  # whether TLC is generating states here
+    is_ours: bool  # whether we print this text, and so choose its names
+
+
 def mistaken(
     roots: Iterable[Node], variables: Container[str], is_copied: Callable[[Definition], bool]
 ) -> Iterator[tuple[str, Node]]:
@@ -33,7 +40,7 @@ def mistaken(
 
     The roots and copied definitions are safe themselves: their names are chosen when printed.
     """
-    pending = [(root, True, True) for root in roots]
+    pending = [_Visit(root, generating=True, is_ours=True) for root in roots]
     seen: set[tuple[Definition, bool]] = set()
     for node, generating, is_ours in pending:
         symbol = node.symbol
@@ -42,15 +49,15 @@ def mistaken(
         if isinstance(symbol, Definition) and (symbol, generating) not in seen:
             seen.add((symbol, generating))
             copied = is_ours and is_copied(symbol)
-            pending.append((symbol.body, generating, copied))
+            pending.append(_Visit(symbol.body, generating, is_ours=copied))
             if not copied:
-                yield from _if_mistaken(symbol.key[1], symbol.body, variables)
+                yield from _if_mistaken(symbol.own_name, symbol.body, variables)
         if node.kind == "definition" and not is_ours and (generating or _has_parameters(node)):
             yield from _if_mistaken(node.children[0].text, node.children[-1], variables)
         goes_on = node.kind in _GENERATING or node.text == "=>" or isinstance(symbol, Definition)
         starts = node.kind in ("box", "angle", "fairness") or node.is_operator("ENABLED")
         inner = starts or (generating and goes_on)
-        pending += [(child, inner, is_ours) for child in node.children]
+        pending += [_Visit(child, inner, is_ours) for child in node.children]
 
 
 def may_be_mistaken(modules: Collection[ModuleText], variables: Iterable[str]) -> set[str]:
@@ -65,5 +72,6 @@ def _has_parameters(definition: Node) -> bool:
 
 
 def _if_mistaken(name: str, body: Node, variables: Container[str]) -> Iterator[tuple[str, Node]]:
-    if name in variables and not (body.kind == "literal" and body.text[0] in '"0123456789'):
+    is_string_or_number = body.kind == "literal" and body.text[0] in '"0123456789'
+    if name in variables and not is_string_or_number:
         yield name, body

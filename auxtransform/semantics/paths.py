@@ -1,4 +1,4 @@
-"""Formulas that follow the way to a subaction, through its quantifiers and guards."""
+"""Formulas that follow the path to a subaction, through its quantifiers and guards."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,7 @@ from auxtransform.syntax.tree import Node
 
 
 def with_arms(shell: Node, arms: dict[int, Node], otherwise: Node) -> Node:
+    """The shell with these in its arms, by position. An IF or CASE gets `otherwise` in the rest."""
     parts = list(shell.children)
     if shell.kind == "or":
         return build.junction("or", list(arms.values()))

@@ -8,7 +8,7 @@ from auxtransform.syntax.tree import Node
 
 # A variable or an entry of one, with a literal that it is known to equal.
 _Known = dict[tuple[object, ...], str]
-_DEEPEST = 12
+_DEEPEST = 12  # definitions; giving up costs only one more test in the generated step
 
 
 def always_changes(action: Node, known: _Known | None = None, depth: int = 0) -> bool:
@@ -18,17 +18,26 @@ def always_changes(action: Node, known: _Known | None = None, depth: int = 0) ->
         return False
     if node.kind == "and":
         for part in node.conjuncts():
-            left, right = part.children[:2] if part.is_operator("=") else (part, part)
-            if right.kind == "literal" and level(left) == Level.STATE:
-                known[terms.fingerprint(left.bare())] = right.text
+            if part.is_operator("="):
+                left, right = part.children[:2]
+                if right.kind == "literal" and level(left) == Level.STATE:
+                    known[terms.fingerprint(left.bare())] = right.text
         return any(always_changes(part, known, depth) for part in node.children)
     if node.kind in ("or", "if", "case", "exists", "let"):
         return all(always_changes(node.children[arm], known, depth) for arm in arms_of(node))
     if (definition := terms.called(node)) and not copying.obstacle(definition):
         return always_changes(terms.unfold(node), known, depth + 1)
-    place, value = _update(node)
-    is_comparable = value is not None and value.kind == "literal" and value.text[0] in '"TF'
-    return bool(place and value and is_comparable and known.get(place, value.text) != value.text)
+    update = _update(node)
+    if update is None:
+        return False
+    place, value = update
+    return _has_one_spelling(value) and place in known and known[place] != value.text
+
+
+def _has_one_spelling(value: Node) -> bool:
+    """A string or a Boolean. A number has several, such as 1 and 01."""
+    is_literal = value.kind == "literal"
+    return is_literal and (value.text.startswith('"') or value.text in ("TRUE", "FALSE"))
 
 
 def says_it_changes(test: Node) -> bool:
@@ -43,15 +52,15 @@ def says_it_changes(test: Node) -> bool:
     return is_variable and left.is_operator("'") and left.children[0].symbol is right.symbol
 
 
-def _update(node: Node) -> tuple[tuple[object, ...] | None, Node | None]:
+def _update(node: Node) -> tuple[tuple[object, ...], Node] | None:
     """The place and the value, for x' = value and for x' = [x EXCEPT ![i] = value]."""
     if not (node.is_operator("=") and node.children[0].bare().is_operator("'")):
-        return None, None
+        return None
     variable, value = node.children[0].bare().children[0].bare(), node.children[1].bare()
     if value.kind != "except":
         return terms.fingerprint(variable), value
     shape = ["".join(glue.split()) for glue in value.glue]
     if shape != ["[", "EXCEPT![", "]=", "]"] or value.children[0].symbol is not variable.symbol:
-        return None, None
+        return None
     entry = Node("apply", "", (variable, value.children[1]), ("", "[", "]"))
     return terms.fingerprint(entry), value.children[2].bare()

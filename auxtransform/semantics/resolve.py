@@ -101,6 +101,7 @@ class Resolver:
     def _application(
         self, node: Node, entry: Entry, arity: int | None, leading: list[Node] | None = None
     ) -> Node:
+        """The name with its arguments, as an operator of `arity` (0 for a value; None for any)."""
         if isinstance(entry, NamedInstance):
             remedy = f"Write {node.text}!Name."
             raise InputError(f"{node.text} is an instance, not a value", node.place, remedy)
@@ -143,7 +144,8 @@ class Resolver:
 
     def _path(self, node: Node, arity: int | None) -> Node:
         part, *rest = node.children
-        entry, leading = self._lookup(part), None
+        entry = self._lookup(part)
+        leading = None  # the arguments of the instances that it goes through
         while isinstance(entry, NamedInstance) and rest:
             leading = leading or [build.call(symbol) for symbol in entry.implicit]
             leading += self._arguments(part, [p.arity for p in entry.parameters])
@@ -177,7 +179,8 @@ class Resolver:
         return build.rebuild(node, [part(child) for child in node.children])
 
     def _let(self, node: Node) -> Node:
-        inside, definitions = self, []
+        inside = self
+        definitions = []
         announced: dict[str, Bound] = {}
         for part in node.children[:-1]:
             head = part.children[0]
@@ -194,8 +197,10 @@ class Resolver:
                 is_function = part.text == "function"
                 arity = 0 if is_function else len(part.children) - 2
                 symbol = announced.get(head.text) or Bound(head.text, arity)
-                before, inside = inside, inside.binding([symbol])
-                definitions.append((inside if is_function else before)._binding_form(part, symbol))
+                with_it = inside.binding([symbol])
+                # Without RECURSIVE, only a function can use its own name.
+                definitions.append((with_it if is_function else inside)._binding_form(part, symbol))
+                inside = with_it
         body = inside.expression(node.children[-1])
         if len(definitions) == len(node.children) - 1:
             return build.rebuild(node, [*definitions, body])

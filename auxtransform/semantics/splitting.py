@@ -30,27 +30,27 @@ class Splitter:
         top = Subaction((), self._next_state.bare())
         if terms.called(top.core):
             top = self.unfolder.name(top)
-            inner = self.unfolder.enter(top) if self._can_enter(top) else None
+            if not self._can_enter(top):
+                return [top]
+            inner = self.unfolder.enter(top)
         else:
             inner = top = top.deeper(top.core, NamedAction(unnamed, top))
-        return (inner and self._explore(inner, unnamed=True, is_top=True)) or [top]
+        return self._explore(inner, unnamed=True, is_top=True) or [top]
 
     def alternative(self, arm: Subaction) -> list[Subaction]:
         return self._explore(arm, unnamed=True) or [self.past_quantifiers(arm)]
 
     def named_below(self, replacement: Subaction) -> list[Subaction]:
-        """The subactions of a call that stands for the last stop, and is no stop of its own."""
+        """The subactions of a call that takes the place of the last named action."""
         inner = self.unfolder.enter(replacement)
         return self._explore(inner, unnamed=False, is_top=True) or [replacement]
 
     def _can_enter(self, named: Subaction) -> bool:
         if reason := self.unfolder.obstacle(named):
-            named_action = named.named_actions[-1]
-            place = named_action.use.place if named_action.use else None
-            note = Diagnostic(
-                "note", f"{named_action.name} stays one subaction, because {reason}", place
-            )
-            self._obstacles[note] = named_action.name
+            action = named.named_actions[-1]
+            place = action.use.place if action.use else None
+            note = Diagnostic("note", f"{action.name} stays one subaction, because {reason}", place)
+            self._obstacles[note] = action.name
         return not reason
 
     def notes(self, subactions: Sequence[Subaction]) -> list[Diagnostic]:
@@ -66,7 +66,10 @@ class Splitter:
     def _explore(
         self, sub: Subaction, *, unnamed: bool, is_top: bool = False
     ) -> list[Subaction] | None:
-        """The subactions, or None if no named action is found to make splitting worthwhile."""
+        """The subactions, or None if no named action is found to make splitting worthwhile.
+
+        `unnamed` says that the action has no name of its author's yet, so any below will do.
+        """
         core, unfolder = sub.core, self.unfolder
         if terms.called(core):
             return self._call(unfolder.name(sub), unnamed)
@@ -75,19 +78,21 @@ class Splitter:
             found = [self._explore(arm, unnamed=True) for arm in arms]
             if not any(found) and not (is_top and core.kind == "or"):
                 return None
-            pairs = zip(arms, found, strict=True)
-            return [each for arm, own in pairs for each in own or [self.past_quantifiers(arm)]]
+            subactions = []
+            for arm, own in zip(arms, found, strict=True):
+                subactions += own or [self.past_quantifiers(arm)]
+            return subactions
         if core.kind in ("exists", "let"):
             return self._explore(unfolder.inside(sub), unnamed=unnamed, is_top=is_top)
         return self._conjunction(sub, unnamed) if core.kind == "and" else None
 
     def _call(self, named: Subaction, unnamed: bool) -> list[Subaction] | None:
-        unfolder, named_action = self.unfolder, named.named_actions[-1]
-        definition = named_action.definition
+        unfolder, action = self.unfolder, named.named_actions[-1]
+        definition = action.definition
         assert definition
-        is_wrapper = named_action.is_wrapper
+        is_wrapper = action.is_wrapper
         if not is_wrapper and any(
-            earlier.name == named_action.name for earlier in named.named_actions[:-1]
+            earlier.name == action.name for earlier in named.named_actions[:-1]
         ):
             return None  # the original action, inside its own replacement
         may_split = is_wrapper or unfolder.mentions_inside(definition)
@@ -99,7 +104,8 @@ class Splitter:
 
     def _conjunction(self, sub: Subaction, unnamed: bool) -> list[Subaction] | None:
         active = [i for i, part in enumerate(sub.core.children) if not changes_nothing(part)]
-        choices, single = [], None
+        choices = []
+        single = None
         for index in active:
             if self.unfolder.mentions(sub.core.children[index]):
                 inner = self.unfolder.conjunct(sub, index)
@@ -123,7 +129,8 @@ class Splitter:
     def users(self, action: Definition) -> int:
         """How many definitions of the next-state relation use it."""
         if self._users is None:
-            self._users, bodies = Counter(), [self._next_state]
+            self._users = Counter()
+            bodies = [self._next_state]
             for body in bodies:
                 for definition in _actions_in(body):
                     self._users[definition] += 1

@@ -10,8 +10,14 @@ class StandardModule(NamedTuple):
     bound: str = ""  # other identifiers in its text, which TLC reads too
 
     def arities(self) -> dict[str, int]:
-        words = [word.rpartition(":") for word in self.operators.split()]
-        return {(name or last): int(last) if name else 0 for name, _, last in words}
+        found = {}
+        for word in self.operators.split():
+            name, colon, arity = word.rpartition(":")
+            if colon:
+                found[name] = int(arity)
+            else:
+                found[word] = 0
+        return found
 
 
 STANDARD_MODULES = {

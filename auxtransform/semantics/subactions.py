@@ -1,4 +1,8 @@
-"""A subaction, and the way to it from the next-state relation."""
+"""A subaction, and the path to it from the next-state relation.
+
+In  Next == \\E p \\in Procs : Ready(p) /\\ (Send(p) \\/ Drop(p))  the subaction Send has the core
+Send(p). Its path has a frame for Next, the \\E, the guard, the first disjunct, and Send.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,10 +14,11 @@ from auxtransform.syntax.tree import Node, Symbol
 
 
 class NamedAction:
-    """A named point on the way: a use of a definition, or a numbered alternative like Next.2.
+    """A use of a definition on the path, or a numbered alternative like Next.2.
 
-    `stage` counts the variables added before the first one that needs this point to be apart.
-    A stop that is `opened` was passed only to reach a bound identifier, and names no subaction.
+    `arrival` is the subaction whose core it names. `stage` counts the variables added before the
+    first one that needs it apart. If it is `opened`, it was entered only to reach a bound
+    identifier, and names no subaction.
     """
 
     def __init__(
@@ -48,8 +53,8 @@ class NamedAction:
 class Branch(NamedTuple):
     """One child of a disjunction, \\E, IF or CASE, or the last conjunct of a conjunction."""
 
-    shell: Node
-    arm: int
+    shell: Node  # the whole disjunction, \E, IF, CASE or conjunction
+    arm: int  # which of its children the path takes
     stage: int = 0
     opened: bool = False
 
@@ -60,11 +65,15 @@ class Branch(NamedTuple):
 
 
 def arms_of(shell: Node) -> list[int]:
-    """The children at which a way can go on."""
+    """The children at which a path can go on."""
     count = len(shell.children)
     if shell.kind == "case":
-        return [*range(1, count, 2), *([count - 1] if count % 2 else [])]
-    return list(range(shell.kind == "if", count)) if shell.kind in ("or", "if") else [count - 1]
+        arms = list(range(1, count, 2))
+        has_other = count % 2 == 1
+        return [*arms, count - 1] if has_other else arms
+    if shell.kind == "if":
+        return [1, 2]
+    return list(range(count)) if shell.kind == "or" else [count - 1]
 
 
 def tests_of(shell: Node) -> list[Node]:
@@ -74,7 +83,7 @@ def tests_of(shell: Node) -> list[Node]:
 
 
 class Locals(NamedTuple):
-    """What a LET on the way defines."""
+    """What a LET on the path defines."""
 
     operators: dict[Symbol, Node]
 
@@ -83,7 +92,7 @@ Frame = NamedAction | Branch | Locals
 
 
 class Subaction(NamedTuple):
-    """`trailing` holds conjuncts that follow a choice on the way; each step must satisfy them.
+    """`trailing` holds conjuncts that follow a choice on the path; each step must satisfy them.
 
     `added_by` is the stuttering variable that adds these steps, if one does.
     """
@@ -102,6 +111,11 @@ class Subaction(NamedTuple):
         return [frame for frame in self.path if isinstance(frame, NamedAction)]
 
     @property
+    def names(self) -> list[str]:
+        """Every name by which a selector reaches it, the outermost first."""
+        return [name for action in self.named_actions for name in action.names]
+
+    @property
     def beside(self) -> list[Node]:
         """The conjuncts and conditions that are evaluated together with the core."""
         shells = [f.shell for f in self.path if isinstance(f, Branch) and f.shell.kind != "or"]
@@ -109,20 +123,16 @@ class Subaction(NamedTuple):
 
     @property
     def entered(self) -> list[Definition]:
-        """The definitions on the way whose text was taken apart."""
-        on_the_way = [
-            named_action.definition
-            for named_action in self.named_actions
-            if named_action.definition
-        ]
-        return [definition for definition in on_the_way if definition is not self.core.symbol]
+        """The definitions on the path whose text was taken apart."""
+        on_the_path = [action.definition for action in self.named_actions if action.definition]
+        return [definition for definition in on_the_path if definition is not self.core.symbol]
 
     def is_opened(self, stage: int | None = None) -> bool:
         branches = [frame for frame in self.path if isinstance(frame, Branch)]
         return any(b.opened and (stage is None or b.stage <= stage) for b in branches)
 
     def label(self, stage: int | None = None) -> NamedAction:
-        """The stop that names this subaction, as the variable of that stage sees it."""
+        """The frame that names this subaction, as the variable of that stage sees it."""
         return next(
             frame
             for frame in reversed(self.path)
@@ -132,7 +142,7 @@ class Subaction(NamedTuple):
         )
 
     def bounds(self, stage: int | None = None) -> list[Node]:
-        """The `x \\in S` of each quantifier on the way; just `x` if it is unbounded."""
+        """The `x \\in S` of each quantifier on the path; just `x` if it is unbounded."""
         return [
             bound
             for frame in self.path
@@ -142,7 +152,10 @@ class Subaction(NamedTuple):
         ]
 
     def context(self, stage: int | None = None) -> list[Bound]:
-        binders = [b for bound in self.bounds(stage) for b in bound.children[:-1] or [bound]]
+        """The identifiers that the quantifiers on the path bind: the paper's context."""
+        binders: list[Node] = []
+        for bound in self.bounds(stage):
+            binders += bound.children[:-1] if bound.kind == "bound" else [bound]
         return [b.symbol for b in binders if isinstance(b.symbol, Bound)]
 
     def arguments(self, stage: int | None = None) -> Sequence[Bound]:

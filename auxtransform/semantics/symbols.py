@@ -19,7 +19,7 @@ _serials = count()
 class Bound(Symbol):
     """A quantified identifier, a parameter, or a name that a LET defines.
 
-    A parameter on the way to a subaction knows the argument that it stands for, as `value`.
+    A parameter on the path to a subaction knows the argument that it stands for, as `value`.
     """
 
     def __init__(self, name: str, arity: int = 0, value: Node | None = None) -> None:
@@ -57,8 +57,10 @@ class Replacements:
         self.of_body: dict[Site, Replacement] = {}
 
     def find(self, sites: Sequence[Site]) -> Replacement | None:
-        if (found := self.of_name.get(sites[0])) or not self.of_body:
-            return found
+        if sites[0] in self.of_name:
+            return self.of_name[sites[0]]
+        if not self.of_body:
+            return None
         return next((self.of_body[site] for site in sites if site in self.of_body), None)
 
     def copy(self) -> "Replacements":
@@ -127,8 +129,8 @@ class Definition(Global):
         spelling: Spelling | None = None,
         origin: "Origin | None" = None,
     ) -> None:
-        module, replacements = (origin.module, origin.replacements) if origin else ("", None)
-        super().__init__(name, len(parameters), module, replacements)
+        module = origin.module if origin else ""
+        super().__init__(name, len(parameters), module, origin.replacements if origin else None)
         self.parameters = tuple(parameters)
         self.implicit = self.parameters[:implicit]
         self._spelling = spelling
@@ -147,14 +149,14 @@ class Definition(Global):
         return other
 
     @property
-    def _name_of_twin(self) -> Spelling | None:
+    def _replaced_spelling(self) -> Spelling | None:
         """Inside an instance, a replaced definition is the very one that the root module has."""
         replacement = self.replacement if self._exported and not self.implicit else None
         return replacement.spelling if replacement else None
 
     @property
     def spelling(self) -> Spelling | None:
-        return (self._exported and self._name_of_twin) or self._spelling
+        return self._replaced_spelling or self._spelling
 
     @property
     def is_misspelled(self) -> bool:
@@ -162,7 +164,7 @@ class Definition(Global):
         outermost = self
         while outermost._exported:
             outermost = outermost._exported
-        return self.replacement != outermost.replacement and not self._name_of_twin
+        return self.replacement != outermost.replacement and not self._replaced_spelling
 
     @staticmethod
     def of(name: str, parameters: Sequence[Bound], body: Node, implicit: int = 0) -> "Definition":

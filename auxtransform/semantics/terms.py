@@ -66,7 +66,9 @@ def apply(operator: Node, arguments: Sequence[Node], is_chain: bool = False) -> 
 
 
 def bind(parameters: Sequence[Symbol], arguments: Sequence[Node], body: Node) -> Node:
-    values, definitions = dict(zip(parameters, arguments, strict=True)), []
+    """The body, with the arguments in place of the parameters."""
+    values = dict(zip(parameters, arguments, strict=True))
+    definitions = []
     for parameter, argument in values.items():
         if has_free_at(argument):  # an EXCEPT in the body would capture it
             name = Bound(parameter.name)
@@ -80,6 +82,7 @@ _DEFINES = ("", " == ", "")
 
 
 def has_free_at(node: Node) -> bool:
+    """Whether it has an @ that belongs to no EXCEPT of its own."""
     children = node.children[:1] if node.kind == "except" else node.children
     return (node.kind == "literal" and node.text == "@") or any(map(has_free_at, children))
 
@@ -166,7 +169,8 @@ def reach(
 
     By default, the replacements are those of the model that the symbols were made for.
     """
-    pending, seen = list(nodes)[::-1], set[Symbol]()
+    pending = list(nodes)[::-1]
+    seen: set[Symbol] = set()
     while pending:
         for node in pending.pop().walk():
             yield node
@@ -180,7 +184,7 @@ def reach(
                 replacement = (
                     replacements.find(symbol.sites) if replacements else symbol.replacement
                 )
-                if replacement:
-                    pending += [build.call(replacement.by)] if replacement.by else []
-                elif isinstance(symbol, Definition):
+                if replacement and replacement.by:
+                    pending.append(build.call(replacement.by))
+                elif not replacement and isinstance(symbol, Definition):
                     pending.append(symbol.body)

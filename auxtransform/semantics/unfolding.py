@@ -34,12 +34,13 @@ def changes_nothing(node: Node, known_idle: set[Definition] | None = None) -> bo
 
 
 class Unfolder:
-    """`stage` and `opening` are recorded in the frames that it makes."""
+    """Goes down one step at a time. `stage` and `opening` are recorded in its frames."""
 
     def __init__(self) -> None:
         self.stage = 0
         self.opening = False
-        self._work = self._alternatives = 0
+        self._nodes_expanded = 0
+        self._alternatives = 0
         self._hoisted: dict[object, Definition] = {}
         self._mentions: dict[Definition, frozenset[str]] = {}
 
@@ -66,12 +67,14 @@ class Unfolder:
         return self._mentions[definition]
 
     def is_named(self, sub: Subaction) -> bool:
-        """Whether the core is the call that the last stop already stands for."""
+        """Whether the core is the call that the last frame already stands for."""
         last = sub.path[-1] if sub.path else None
-        return isinstance(last, NamedAction) and last.definition is sub.core.symbol is not None
+        if not isinstance(last, NamedAction) or last.definition is None:
+            return False
+        return last.definition is sub.core.symbol
 
     def name(self, sub: Subaction) -> Subaction:
-        """Adds a stop for a call. Arguments that are values become the stop's parameters."""
+        """Adds a frame for a call. Arguments that are values become the frame's parameters."""
         call = sub.core
         definition = call.symbol
         assert isinstance(definition, Definition)
@@ -81,21 +84,17 @@ class Unfolder:
                 parameters.append(Bound(formal.name, value=argument))
                 argument = build.call(parameters[-1])
             arguments.append(argument)
-        named_action = NamedAction(
+        action = NamedAction(
             definition.name, sub, definition, tuple(parameters), self.stage, self.opening
         )
-        named_action.call = build.call(definition, arguments, call.span)
-        return sub.deeper(named_action.call, named_action)
+        action.call = build.call(definition, arguments, call.span)
+        return sub.deeper(action.call, action)
 
     def obstacle(self, sub: Subaction) -> str | None:
         """Why the definition of a named subaction cannot be entered."""
         definition = sub.core.symbol
         assert isinstance(definition, Definition)
-        entered = [
-            named_action.definition
-            for named_action in sub.named_actions[:-1]
-            if named_action.definition
-        ]
+        entered = [action.definition for action in sub.named_actions[:-1] if action.definition]
         if len(entered) >= limits.DEFINITIONS_ON_THE_WAY:
             raise InputError(
                 f"actions are nested more than {limits.DEFINITIONS_ON_THE_WAY} definitions deep",
@@ -108,11 +107,13 @@ class Unfolder:
 
     def enter(self, sub: Subaction) -> Subaction:
         body = terms.unfold(sub.core)
-        self._spend(body, body.size + len(sub.path))
+        self._count_expansion(body, body.size + len(sub.path))
         return sub.deeper(body)
 
     def arms(self, sub: Subaction) -> list[Subaction]:
-        found, parent = [], sub.named_actions[-1].name
+        """One subaction for each alternative of a disjunction, an IF or a CASE."""
+        found = []
+        parent = sub.named_actions[-1].name
         self._alternatives += len(arms_of(sub.core))
         if self._alternatives > limits.ALTERNATIVES:
             raise InputError(
@@ -123,10 +124,8 @@ class Unfolder:
             )
         for number, arm in enumerate(arms_of(sub.core), 1):
             inner = sub.deeper(sub.core.children[arm], Branch(sub.core, arm, self.stage))
-            named_action = NamedAction(
-                f"{parent}.{number}", inner, stage=self.stage, opened=self.opening
-            )
-            found.append(inner.deeper(inner.core, named_action))
+            action = NamedAction(f"{parent}.{number}", inner, stage=self.stage, opened=self.opening)
+            found.append(inner.deeper(inner.core, action))
         return found
 
     def inside(self, sub: Subaction) -> Subaction:
@@ -134,20 +133,20 @@ class Unfolder:
         core = sub.core
         if core.kind == "let":
             operators, body = copying.hoist(core, self._hoisted)
-            self._spend(core, core.size)
+            self._count_expansion(core, core.size)
             return sub.deeper(body, Locals(operators))
         branch = Branch(core, len(core.children) - 1, self.stage, self.opening)
         return sub.deeper(core.children[-1], branch)
 
     def conjunct(self, sub: Subaction, index: int) -> Subaction:
-        """Earlier conjuncts stay on the way and later ones trail, which keeps TLC's order."""
+        """Earlier conjuncts stay on the path and later ones trail, which keeps TLC's order."""
         parts = sub.core.children
         shell = Node("and", "", parts[: index + 1], ("",) * (index + 2), sub.core.span)
         frames = [Branch(shell, index, self.stage)] if index else []
         inner = sub.deeper(parts[index], *frames)
         return inner._replace(trailing=(*parts[index + 1 :], *sub.trailing))
 
-    def _spend(self, node: Node, work: int) -> None:
-        self._work += work
-        if self._work > limits.EXPANDED_NODES:
+    def _count_expansion(self, node: Node, size: int) -> None:
+        self._nodes_expanded += size
+        if self._nodes_expanded > limits.EXPANDED_NODES:
             raise terms.too_large(node)

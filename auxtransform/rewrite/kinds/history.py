@@ -32,10 +32,8 @@ def add_history(layer: Layer) -> SplitSpec:
         initial = build.record({variable.name: build.call(variable) for variable in variables})
         updates = [initial] * len(planned_actions)
     elif record == "trace":
-        initial, updates = (
-            build.tuple_([]),
-            [_traced(layer, planned) for planned in planned_actions],
-        )
+        initial = build.tuple_([])
+        updates = [_traced(layer, planned) for planned in planned_actions]
         if not settings.gives("keep"):
             layer.findings.warn(
                 "a whole trace makes the model infinite if the spec can run forever",

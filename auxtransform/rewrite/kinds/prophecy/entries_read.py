@@ -2,11 +2,12 @@
 
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.subactions import arms_of, tests_of
 from auxtransform.semantics.symbols import Standard
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node, Symbol
 
-_NONE = build.set_([])
+_NO_ENTRIES = build.set_([])
 
 
 class _CannotTellError(Exception):
@@ -19,35 +20,36 @@ def entries_read(prediction: Node, array: Symbol) -> Node | None:
     It keeps the guards that protect an index, so TLC can evaluate it wherever the action holds.
     """
     try:
-        return _Reader(array).read(prediction)
+        return _EntryFinder(array).read(prediction)
     except _CannotTellError:
         return None
 
 
-class _Reader:
+class _EntryFinder:
     def __init__(self, array: Symbol) -> None:
         self._array = array
 
     def _depends(self, node: Node) -> bool:
         return any(part.symbol is self._array for part in node.walk())
 
-    def _free(self, *nodes: Node) -> None:
+    def _require_independent(self, *nodes: Node) -> None:
         if any(map(self._depends, nodes)):
             raise _CannotTellError
 
     def read(self, node: Node) -> Node:
         if not self._depends(node):
-            return _NONE
+            return _NO_ENTRIES
         if node.symbol is self._array:
             raise _CannotTellError
         if node.children[0].bare().symbol is self._array and (entry := self._entry(node)):
             return entry
         if node.kind == "if" and not self._depends(node.children[0]):
             return build.if_(node.children[0], *map(self.read, node.children[1:]))
-        if node.kind == "case" and not any(map(self._depends, node.children[:-1:2])):
-            last = len(node.children) - 1
-            parts = enumerate(node.children)
-            return build.case([self.read(c) if i % 2 or i == last else c for i, c in parts])
+        if node.kind == "case" and not any(map(self._depends, tests_of(node))):
+            parts = list(node.children)
+            for arm in arms_of(node):
+                parts[arm] = self.read(parts[arm])
+            return build.case(parts)
         if node.kind in ("and", "or") or node.is_operator("=>"):
             return self._guarded(node)
         if node.kind == "let":
@@ -65,23 +67,25 @@ class _Reader:
         return _union([self.read(child) for child in node.children])
 
     def _entry(self, node: Node) -> Node | None:
+        """What the node reads, if it is one of the known ways to use the array directly."""
         if node.kind == "apply":
             indices = node.children[1:]
-            self._free(*indices)
+            self._require_independent(*indices)
             return build.set_([indices[0] if len(indices) == 1 else build.tuple_(indices)])
         if node.kind == "field":
             return build.set_([build.string(node.text)])
         if isinstance(node.symbol, Standard) and node.text in ("Head", "Len"):
-            return build.set_([build.literal("1")]) if node.text == "Head" else _NONE
-        return _NONE if node.is_operator("DOMAIN") else None
+            return build.set_([build.literal("1")]) if node.text == "Head" else _NO_ENTRIES
+        return _NO_ENTRIES if node.is_operator("DOMAIN") else None
 
     def _guarded(self, node: Node) -> Node:
-        found = _NONE
+        """Operands that do not read the array guard those after them."""
+        found = _NO_ENTRIES
         for part in reversed(node.children):
             if self._depends(part):
                 found = _union([self.read(part), found])
-            elif found is not _NONE:
-                branches = (_NONE, found) if node.kind == "or" else (found, _NONE)
+            elif found is not _NO_ENTRIES:
+                branches = (_NO_ENTRIES, found) if node.kind == "or" else (found, _NO_ENTRIES)
                 found = build.if_(part, *branches)
         return found
 
@@ -103,15 +107,16 @@ class _Reader:
         bounds = [child for child in node.children if child.kind == "bound"]
         if not bounds:
             raise _CannotTellError
-        self._free(*bounds)
+        self._require_independent(*bounds)
         (body,) = [child for child in node.children if child.kind != "bound"]
         found = self.read(body)
         glue = (*build.list_glue("{", 1, " : "), *[", "] * (len(bounds) - 1), "}")
-        if found is _NONE:
+        if found is _NO_ENTRIES:
             return found
         if found.kind != "set" or len(found.children) > 1:
             return build.prefix("UNION", build.compose("map", "", [found, *bounds], glue))
         binders, entry = node.binders(), found.children[0]
+        # {i : i \in S} is just S.
         if len(binders) == 1 and bounds[0].glue[0] == "" and entry.symbol is binders[0].symbol:
             return bounds[0].children[-1]
         return build.compose("map", "", [entry, *bounds], glue)
@@ -126,10 +131,10 @@ def _moves_state(node: Node) -> bool:
 
 
 def _union(sets: list[Node]) -> Node:
-    distinct = {terms.fingerprint(each): each for each in sets if each is not _NONE}
+    distinct = {terms.fingerprint(each): each for each in sets if each is not _NO_ENTRIES}
     parts = list(distinct.values())
     if len(parts) < 2:
-        return parts[0] if parts else _NONE
+        return parts[0] if parts else _NO_ENTRIES
     if all(part.kind == "set" for part in parts):
         entries = {terms.fingerprint(entry): entry for part in parts for entry in part.children}
         return build.set_(list(entries.values()))

@@ -1,4 +1,4 @@
-"""Prophecy variables: Lamport and Merz, section 4."""
+"""Adds one prediction, or an array of them, in the forms of sections 4.2 to 4.4."""
 
 from typing import NamedTuple
 
@@ -42,14 +42,22 @@ def add_prophecy(layer: Layer) -> SplitSpec:
         choices = layer.fill("functions", Dom=dom, Pi=pi)
         bodies = [_array_step(layer, planned, dom) for planned in planned_actions]
     else:
-        choices, bodies = pi, [_single_step(layer, planned, pi) for planned in planned_actions]
-    if not any(node.is_operator("\\in") for body in bodies for node in body.children[-1:]):
+        choices = pi
+        bodies = [_single_step(layer, planned, pi) for planned in planned_actions]
+    if not any(map(_chooses_anew, bodies)):
         message = f"no step uses or renews {layer.symbol.name}, so it keeps its first value"
         remedy = "To predict anew in a step that predicts nothing, set on.ACTION.renew = true."
         layer.findings.report([Diagnostic("note", message, layer.plan.name.place(), remedy)])
     new = layer.start(layer.declare(layer.symbol), choices=choices)
-    steps = [layer.step(t.sub, body) for t, body in zip(planned_actions, bodies, strict=True)]
+    steps = [
+        layer.step(planned.sub, body) for planned, body in zip(planned_actions, bodies, strict=True)
+    ]
     return layer.finish(new, steps)
+
+
+def _chooses_anew(step: Node) -> bool:
+    """Whether it ends in p' \\in choices, and not in p' = p."""
+    return bool(step.children) and step.children[-1].is_operator("\\in")
 
 
 def _next_action(layer: Layer, planned_actions: list[PlannedAction]) -> SplitSpec:
@@ -58,8 +66,11 @@ def _next_action(layer: Layer, planned_actions: list[PlannedAction]) -> SplitSpe
     pi = layer.module.define("Pi", build.set_(list(names.values())))
     new = layer.start(layer.declare(layer.symbol), choices=pi)
     steps = [
-        layer.step(t.sub, layer.fill("next_action", A=t.sub.action, name=names[t.name], Pi=pi))
-        for t in planned_actions
+        layer.step(
+            planned.sub,
+            layer.fill("next_action", A=planned.sub.action, name=names[planned.name], Pi=pi),
+        )
+        for planned in planned_actions
     ]
     return layer.finish(new, steps)
 
@@ -91,13 +102,17 @@ def _array_step(layer: Layer, planned: PlannedAction, dom: Node) -> Node:
         moves = layer.module.define(f"DomInj{layer.stem(planned)}", given)
         layer.require("moves_injectively", planned, DomInj=moves)
         choices = layer.fill("moving", DomInj=moves, PredDom=used)
-    elif used.size == 1 and used.kind == "set" and _is_sequence(layer):
+    elif _is_empty_set(used) and _is_sequence(layer):
         choices = layer.fill("sequence")
     else:
         choices = layer.fill("in_place", PredDom=used)
     if prediction:
         layer.require("entries_predictable", planned, PredDom=used, Pred=prediction.operator)
     return _step(layer, planned, prediction, choices)
+
+
+def _is_empty_set(node: Node) -> bool:
+    return node.kind == "set" and not node.children
 
 
 def _is_sequence(layer: Layer) -> bool:
@@ -126,7 +141,7 @@ def _entries_used(
             f"Name the entries in a plan, with on.{planned.on.selector.as_key}.uses.",
         )
         return dom
-    if read.kind == "set" and not read.children:
+    if _is_empty_set(read):
         return read
     used = layer.module.define(name, read)
     layer.require("reads_domain", planned, PredDom=used, Dom=dom)

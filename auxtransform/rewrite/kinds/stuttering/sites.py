@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from auxtransform.errors.diagnostics import InputError
 from auxtransform.rewrite.layer import Layer, PlannedAction
+from auxtransform.rewrite.user_expressions import quoted
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import Branch, Frame, NamedAction, Subaction, tests_of
@@ -101,25 +102,21 @@ class StutterSite:
         if frames:
             frames.insert(0, Branch.guarded([guard]))
             guard = build.TRUE
-        root, *named_actions = [
-            named_action for named_action in sub.named_actions if not named_action.opened
-        ]
+        root, *named_actions = [action for action in sub.named_actions if not action.opened]
         path = (
             root,
             *frames,
-            *[self._remembering(named_action, remembered) for named_action in named_actions],
+            *[self._remembering(action, remembered) for action in named_actions],
         )
         return Subaction(path, build.TRUE), guard
 
-    def _remembering(
-        self, named_action: NamedAction, remembered: Mapping[Bound, Bound]
-    ) -> NamedAction:
+    def _remembering(self, action: NamedAction, remembered: Mapping[Bound, Bound]) -> NamedAction:
         """The action with just those parameters whose values the variable still tells."""
-        other = copy(named_action)
+        other = copy(action)
         other.in_place = {}
         other.parameters = tuple(
             Bound(p.name, value=terms.with_arguments(build.call(remembered.get(p, p))))
-            for p in named_action.parameters
+            for p in action.parameters
             if self.is_determined and (p in remembered or p not in self._state_dependent)
         )
         return other
@@ -174,7 +171,7 @@ def without_primes(planned: PlannedAction) -> Subaction:
                 if level(part) == Level.ACTION:
                     raise InputError(
                         f"cannot add steps before {planned.name}: whether it happens depends on "
-                        f"the next state, through {describe(part)[:60]}",
+                        f"the next state, through {quoted(part)}",
                         planned.on.selector.place if planned.on else None,
                         "Add the steps after it, or rewrite the action that contains it.",
                     )
