@@ -123,10 +123,10 @@ def apply(**values: Any) -> int:
 
 
 def _add(kind: str, values: Values) -> int:
-    from auxtransform.plan.from_options import OptionPlan
+    from auxtransform.plan.from_options import plan_from_options
 
-    given = OptionPlan(kind, values)
-    return _generate(given.plan(options.location(values)), given.command, values)
+    plan, command = plan_from_options(kind, values, options.location(values))
+    return _generate(plan, command, values)
 
 
 def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> int:
@@ -139,7 +139,8 @@ def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> in
     if values["trace"] and not values["check"]:
         raise click.UsageError("--trace needs --check")
     if values["trust_reductions"]:
-        plan, command = plan._replace(trusts_reductions=True), [*command, "--trust-reductions"]
+        plan = plan._replace(trusts_reductions=True)
+        command = [*command, "--trust-reductions"]
 
     def generate_in(edition: "Edition") -> "Generation":
         return generate(plan._replace(edition=edition), command, values["out"])
@@ -166,6 +167,13 @@ def _generate(plan: "Plan", command: Sequence[str | Path], values: Values) -> in
     if values["diff"] or values["verify"]:
         return _compare(result, generate_in, data, values)
 
+    return _write(result, data, values)
+
+
+def _write(result: "Generation", data: dict[str, Any], values: Values) -> int:
+    from auxtransform.syntax.source import shown
+
+    files, diagnostics = result.files, result.diagnostics
     output.end_tidily_on_signals()
     if values["trace"]:
         from auxtransform.checking import itf
@@ -200,26 +208,37 @@ def _compare(
     data: dict[str, Any],
     values: Values,
 ) -> int:
-    from difflib import unified_diff
-
-    from auxtransform.emit.files import text_on_disk
     from auxtransform.generating import verifying
     from auxtransform.syntax.source import shown
 
     stale_files = verifying.out_of_date(result, generate_in)
-    changes = verifying.changes(result) if stale_files or not values["verify"] else {}
     data["out_of_date"] = [shown(path) for path in stale_files]
-    diff: list[str] = []
-    for path, new in changes.items() if values["diff"] else ():
-        versions = (text_on_disk(path), new)
-        old_lines, new_lines = ((text or "").splitlines() for text in versions)
-        old_name, new_name = ("/dev/null" if text is None else shown(path) for text in versions)
-        diff += unified_diff(old_lines, new_lines, old_name, new_name, lineterm="")
-    text = "".join(line + "\n" for line in diff)
-    data |= {"diff": text} if values["diff"] else {}
-    stale = [
-        Diagnostic("error", "this file is out of date", Place(name), "Run again without --verify.")
-        for name in (data["out_of_date"] if values["verify"] else ())
-    ]
+    text = ""
+    if values["diff"] and (stale_files or not values["verify"]):
+        text = "".join(_diff(path, new) for path, new in verifying.changes(result).items())
+    if values["diff"]:
+        data["diff"] = text
+    stale = []
+    if values["verify"]:
+        message, remedy = "this file is out of date", "Run again without --verify."
+        stale = [Diagnostic("error", message, Place(name), remedy) for name in data["out_of_date"]]
     output.emit(values["as_json"], data, [*result.diagnostics, *stale], text)
     return output.DIFFERENT if stale else output.DONE
+
+
+def _diff(path: Path, new: str | None) -> str:
+    """From the file on disk to `new`. None is a file that does not exist."""
+    from difflib import unified_diff
+
+    from auxtransform.emit.files import text_on_disk
+    from auxtransform.syntax.source import shown
+
+    old = text_on_disk(path)
+    lines = unified_diff(
+        (old or "").splitlines(),
+        (new or "").splitlines(),
+        "/dev/null" if old is None else shown(path),
+        "/dev/null" if new is None else shown(path),
+        lineterm="",
+    )
+    return "".join(line + "\n" for line in lines)

@@ -54,9 +54,9 @@ def _tree(spec: "Spec") -> str:
 
     def lines(listed: list["Action"], depth: int) -> list[str]:
         branches: list[list[str]] = []
-        for way, group in groupby(listed, lambda action: action.via[depth : depth + 1]):
-            if way:
-                branches.append([way[0], *lines(list(group), depth + 1)])
+        for via, group in groupby(listed, lambda action: action.via[depth : depth + 1]):
+            if via:
+                branches.append([via[0], *lines(list(group), depth + 1)])
             else:
                 branches += [[_leaf(action)] for action in group]
         drawn = []
@@ -101,10 +101,8 @@ def init(**values: Any) -> int:
         raise click.UsageError("say what the plan is for, with --kind or --refines")
     subject = load_subject(options.location(values))
     folder: Path = values["out"] or values["module"].parent
-    plan, text = (
-        folder / f"{subject.input.name}.aux.toml",
-        starter_plan(subject, values["kind"], values["refines"], folder),
-    )
+    plan = folder / f"{subject.input.name}.aux.toml"
+    text = starter_plan(subject, values["kind"], values["refines"], folder)
     if values["stdout"]:
         output.emit(values["as_json"], {"text": text}, subject.diagnostics, text)
         return output.DONE

@@ -15,7 +15,10 @@ from auxtransform.cli import output
 from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import Error, InputError, InternalError, NoVerdictError
 
-_HOMES = {
+# Trees live until the end, so frequent collections only cost time.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+_MODULE_OF_COMMAND = {
     "refines": "refining",
     **dict.fromkeys(("add-history", "add-prophecy", "add-stuttering", "apply"), "generating"),
     **dict.fromkeys(("actions", "init", "schema"), "inspecting"),
@@ -27,12 +30,12 @@ class _Commands(click.Group):
     """Imports only the command that is run, since editors call this on a keystroke."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_HOMES)
+        return list(_MODULE_OF_COMMAND)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _HOMES:
+        if cmd_name not in _MODULE_OF_COMMAND:
             return None
-        home = import_module(f"auxtransform.cli.{_HOMES[cmd_name]}")
+        home = import_module(f"auxtransform.cli.{_MODULE_OF_COMMAND[cmd_name]}")
         command: click.Command = getattr(home, cmd_name.replace("-", "_"))
         return command
 
@@ -81,7 +84,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
-    gc.set_threshold(200_000)  # trees live until the end, so frequent collections only cost time
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Editors read pipes as UTF-8, whatever the locale says.

@@ -50,12 +50,12 @@ def emit(
 
 
 def _as_json(diagnostic: Diagnostic) -> dict[str, Any]:
-    file, line, column = diagnostic.place[:3] if diagnostic.place else (None, None, None)
+    place = diagnostic.place
     return {
         "severity": diagnostic.severity,
         "message": diagnostic.message,
-        "file": file,
-        "line": line,
-        "column": column,
+        "file": place.file if place else None,
+        "line": place.line if place else None,
+        "column": place.column if place else None,
         "remedy": diagnostic.remedy,
     }

@@ -21,7 +21,8 @@ def text_on_disk(path: Path) -> str | None:
 
 
 def is_untouched(path: Path, owner: str) -> bool:
-    return not path.is_symlink() and manifest.stamp_of(text_on_disk(path) or "") == (owner, True)
+    stamp = manifest.stamp_of(text_on_disk(path) or "")
+    return not path.is_symlink() and stamp == manifest.Stamp(owner, is_intact=True)
 
 
 class FileSet:

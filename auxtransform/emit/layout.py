@@ -1,6 +1,6 @@
 """Puts a module's contents in order and writes them as text."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from textwrap import dedent
 
 from auxtransform.emit.comments import LINE, Heading, comment, heading_comment, wrapped
@@ -28,13 +28,20 @@ from auxtransform.syntax.source import Source, width
 from auxtransform.syntax.tree import Node, Symbol
 
 _SHORTEST_RULE = "----"  # on each side of MODULE
+_LONGEST_QUOTE = 200  # characters of generated text in the report of a fault
+# From so many substitutions, or so many nodes in them, each gets its own line.
+_MANY_SUBSTITUTIONS, _LONG_SUBSTITUTIONS = 4, 8
 
 
 class Layout:
-    """Leaves out what nothing uses, and adds what is missing: copies, and standard modules."""
+    """A module's text, which is fixed when this is made.
+
+    It leaves out what nothing uses, and adds what is missing: copies, and standard modules.
+    """
 
     def __init__(self, module: Extension, edition: Edition = CURRENT) -> None:
-        self._module, self._edition = module, edition
+        self._module = module
+        self._edition = edition
         self._bodies: dict[Definition, Node] = {}
         self._providers: dict[str, Item] = {}
         self.copies: dict[Definition, Define] = {}
@@ -43,7 +50,7 @@ class Layout:
         self._needs: dict[int, list[Item]] = {}
         for item in module.items:
             self._providers |= dict.fromkeys(_names_of(item), item)
-        live = self._live()
+        needed = self._needed_items()
         self._variables = {n for n, entry in module.names.items() if isinstance(entry, Variable)}
         self._declared = set(module.inherited)
         self._printer = self._new_printer(LINE if edition.wraps_lines else None)
@@ -51,10 +58,13 @@ class Layout:
         self._cuts: dict[str, str] = {}
         self.instantiated: list[str] = []
         self.written: list[Definition] = []
+        self._write_all(needed)
+
+    def _write_all(self, needed: Container[int]) -> None:
         for name, standard in self._standard_instances.items():
             self._printer.write(f"\n{standard} == INSTANCE {name}\n")
-        for item in module.items:
-            if id(item) in live:
+        for item in self._module.items:
+            if id(item) in needed:
                 self._write(item)
 
     def text(self, heading: str | Heading, more: Sequence[Item] = ()) -> str:
@@ -71,7 +81,7 @@ class Layout:
         shift = width(head)
         for start, end in self._printer.extents:
             if not parsed.has_node(start + shift, end + shift):
-                meant = self._printer.text()[start:end][:200]
+                meant = self._printer.text()[start:end][:_LONGEST_QUOTE]
                 raise InternalError(f"this generated text would be read differently:\n{meant}")
         return text
 
@@ -99,6 +109,11 @@ class Layout:
             return self._spellings.get(symbol) or ((symbol.name, symbol.arity),)
         raise InternalError(f"{symbol.name} is used outside its scope")
 
+    def _first_word(self, symbol: Symbol) -> str:
+        """The name that this module must have for it: L, for L!Op."""
+        name, _ = self.spell(symbol)[0]
+        return name
+
     def _head(self, name: str, heading: str | Heading) -> str:
         wraps, title = self._edition.wraps_lines, f" MODULE {name} "
         first_line = title.center(max(LINE, len(title) + 2 * len(_SHORTEST_RULE)), "-")
@@ -114,7 +129,8 @@ class Layout:
     def _comment(self, text: str) -> str:
         return comment(text, wraps=self._edition.wraps_lines)
 
-    def _live(self) -> set[int]:
+    def _needed_items(self) -> set[int]:
+        """The `id` of each item to write. A definition or instance needs something that uses it."""
         floating = {id(item) for item in self._module.floating}
         optional = (Define, Instantiate)
         pending = [
@@ -137,7 +153,7 @@ class Layout:
             elif isinstance(symbol, Definition) and not symbol.spelling:
                 need = self._copy_of(symbol)
             elif isinstance(symbol, Global):
-                need = self._providers.get(self.spell(symbol)[0][0])
+                need = self._providers.get(self._first_word(symbol))
             if need is not None:
                 needs[id(need)] = need
         return list(needs.values())
@@ -145,7 +161,8 @@ class Layout:
     def _copy_of(self, hidden: Definition) -> Define:
         if hidden not in self.copies:
             wanted = hidden.name.replace("!", "_")
-            wanted += "_" * (len(wanted) == 1 and self._edition.marks_short_copies)
+            if len(wanted) == 1 and self._edition.marks_short_copies:
+                wanted += "_"
             name = self._module.fresh(wanted if lexical.is_identifier(wanted) else "Op")
             self._module.names[name] = hidden
             self._spellings[hidden] = ((name, hidden.arity),)
@@ -166,6 +183,7 @@ class Layout:
         self._spellings[operator] = ((instance, 0), (operator.name, operator.arity))
 
     def _write(self, item: Item) -> None:
+        """Writes it once, after all that it needs."""
         if id(item) in self._started:
             return
         self._started.add(id(item))
@@ -233,7 +251,7 @@ class Layout:
 
     def _define(self, item: Define) -> None:
         definition, printer = item.definition, self._printer
-        name = self.spell(definition)[0][0]
+        name = self._first_word(definition)
         self._declared.add(name)
         self.written.append(definition)
         is_private = definition in self.copies and self._edition.hides_copies
@@ -264,11 +282,11 @@ class Layout:
             or not value.symbol
             or self._module.names.get(name) is not value.symbol
         }
-        is_short = len(given) < 4 and sum(value.size for value in given.values()) < 8
+        size = sum(value.size for value in given.values())
+        is_short = len(given) < _MANY_SUBSTITUTIONS and size < _LONG_SUBSTITUTIONS
         first, others = (" WITH ", ", ") if is_short else ("\n  WITH ", ",\n       ")
-        glue = [f"{others if index else first}{name} <- " for index, name in enumerate(given)] + [
-            ""
-        ]
+        glue = [f"{others if index else first}{name} <- " for index, name in enumerate(given)]
+        glue.append("")
         glue[0] = f"INSTANCE {item.module}{glue[0]}"
         instance = Node("other", "", tuple(given.values()), tuple(glue))
         self._printer.write("\n")

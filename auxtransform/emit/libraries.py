@@ -1,7 +1,7 @@
 """Our Prophecy and Stuttering modules, under names that no file of the user's has."""
 
 import os
-from itertools import count
+from itertools import chain, count
 from pathlib import Path
 
 from auxtransform.emit import files, manifest
@@ -12,14 +12,16 @@ from auxtransform.syntax.source import Source
 
 class Libraries:
     def __init__(self, workspace: Workspace, folder: Path, owner: str) -> None:
-        self._workspace, self._folder, self._owner = workspace, folder, owner
+        self._workspace = workspace
+        self._folder = folder
+        self._owner = owner
         self.texts: dict[str, str] = {}
 
     def provide(self, library: str) -> str:
         """Loads the module, and returns the name that it has here."""
         original = rules.shipped_text(f"{library}.tla")
-        for number in count():
-            name = ("Aux" if number else "") + library + (str(number) if number > 1 else "")
+        numbered = (f"Aux{library}{number}" for number in count(2))
+        for name in chain([library, f"Aux{library}"], numbered):
             text = original.replace(f" MODULE {library} ", f" MODULE {name} ")
             text = manifest.stamped(text, manifest.SHARED)
             if name != self._owner and self._is_free(name, text):

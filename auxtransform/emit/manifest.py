@@ -20,8 +20,11 @@ from auxtransform.syntax.source import Source
 SHARED = "library"  # the owner of files that several results can use
 WITHIN = "InModel"  # ends the name of a condition that is held to the constraints
 
-_STAMP = re.compile(r"^(?:\\\*|//) auxtransform stamp: (\w+) ([0-9a-f]+) *$\n?", re.MULTILINE)
-_FIELD = re.compile(r"^\\\* auxtransform\.(\w+): (.*)$", re.MULTILINE)
+_DIGEST_LENGTH = 16  # it guards against accidents only
+_STAMP = re.compile(
+    r"^(?:\\\*|//) auxtransform stamp: (?P<owner>\w+) (?P<digest>[0-9a-f]+) *$\n?", re.MULTILINE
+)
+_FIELD = re.compile(r"^\\\* auxtransform\.(?P<key>\w+): (?P<value>.*)$", re.MULTILINE)
 
 
 class Stamp(NamedTuple):
@@ -30,7 +33,7 @@ class Stamp(NamedTuple):
 
 
 def digest(text: str) -> str:
-    return sha256(text.encode("utf-8", "replace")).hexdigest()[:16]
+    return sha256(text.encode("utf-8", "replace")).hexdigest()[:_DIGEST_LENGTH]
 
 
 def stamped(text: str, owner: str, comment: str = "\\*") -> str:
@@ -39,9 +42,10 @@ def stamped(text: str, owner: str, comment: str = "\\*") -> str:
 
 def stamp_of(text: str) -> Stamp | None:
     found = _STAMP.search(text)
-    return found and Stamp(
-        found[1], found[2] == digest(text[: found.start()] + text[found.end() :])
-    )
+    if found is None:
+        return None
+    rest = text[: found.start()] + text[found.end() :]
+    return Stamp(found["owner"], is_intact=found["digest"] == digest(rest))
 
 
 class ModelEntry(NamedTuple):
@@ -76,6 +80,7 @@ class Manifest(NamedTuple):
         return "".join(lines)
 
 
+# What JSON each field must hold. `{str: X}` has any keys, and `[X]` any length.
 _SHAPE: dict[str, object] = {
     "format": int,
     "spec": str,
@@ -114,7 +119,7 @@ def read_manifest(text: Source) -> Manifest | None:
     place = text.place(found[0].start())
     try:
         empty = {k: "" if s is str else type(s)() for k, s in _SHAPE.items() if s is not int}
-        fields: dict[str, Any] = empty | {match[1]: json.loads(match[2]) for match in found}
+        fields: dict[str, Any] = empty | {each["key"]: json.loads(each["value"]) for each in found}
         if fields["format"] > CURRENT.format:
             raise InputError("a later auxtransform wrote this file", place, "Upgrade the tool.")
         models = [ModelEntry(*entry) for entry in fields["models"]]

@@ -30,7 +30,8 @@ class ModelFiles:
     """`generated` has the outlines of the modules that the models extend."""
 
     def __init__(self, original: Model, generated: Mapping[str, Outline], edition: Edition) -> None:
-        self._original, self._generated, self._edition = original, generated, edition
+        self._generated = generated
+        self._edition = edition
         self._workspace = workspace = original.scopes.workspace
         reading = Reading(workspace)
         significant = reading.significant(original.root.name)
@@ -65,20 +66,24 @@ class ModelFiles:
         wanted = [word for word in self._wanted if word not in in_cfg]
         words = list(word_order.to_list(wanted, actual))
         if self._has_countdowns:
-            fields = [
-                w
-                for w in dict.fromkeys([*words, *actual])
-                if w in (*_TELLING_FIELDS, *_OTHER_FIELDS)
-            ]
-            telling = [word for word in _TELLING_FIELDS if word in fields]
-            if fields[: len(telling)] != telling:
-                last = max((wanted.index(w) + 1 for w in telling if w in wanted), default=0)
-                words = wanted[: max(last, len(words))]
-                at = words.index("id") + 1 if "id" in words else 0
-                words[at:at] = [word for word in telling if word not in wanted]
+            words = _with_telling_fields_first(words, wanted, actual)
         if not words:
             return False
         constant = Constant(module.fresh(word_order.CONSTANT), 0, module.name)
         module.items += [Section(word_order.EXPLANATION), Declare(constant)]
         model.assign(word_order.listing(constant.name, words))
         return True
+
+
+def _with_telling_fields_first(words: list[str], wanted: list[str], actual: list[str]) -> list[str]:
+    """`words` are those to list so far, of the `wanted` order. The rest come as in `actual`."""
+    order = dict.fromkeys([*words, *actual])
+    fields = [word for word in order if word in (*_TELLING_FIELDS, *_OTHER_FIELDS)]
+    telling = [word for word in _TELLING_FIELDS if word in fields]
+    if fields[: len(telling)] == telling:
+        return words
+    # Where the user's spec has these words too, they keep their place in its order.
+    last = max((wanted.index(word) + 1 for word in telling if word in wanted), default=0)
+    words = wanted[: max(last, len(words))]
+    at = words.index("id") + 1 if "id" in words else 0
+    return [*words[:at], *(word for word in telling if word not in wanted), *words[at:]]

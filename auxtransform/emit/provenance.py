@@ -25,7 +25,9 @@ def relative_path(path: Path, folder: Path) -> str:
 
 class Provenance:
     def __init__(self, plan: Plan, subject: Subject, folder: Path) -> None:
-        self._plan, self._subject, self._folder = plan, subject, folder
+        self._plan = plan
+        self._subject = subject
+        self._folder = folder
 
     def _relative(self, path: Path) -> str:
         return relative_path(path, self._folder)
@@ -58,7 +60,8 @@ class Provenance:
         libraries: list[str],
         trusted: dict[str, list[str]],
     ) -> Manifest:
-        subject, copied = self._subject, self._by_module([*done.findings.relied_on, *layout.copies])
+        subject = self._subject
+        copied = self._by_module([*done.findings.relied_on, *layout.copies])
         carried = [subject.model_path] if subject.model_path else []
         edition, refinement = self._plan.edition, done.refinement
         conditions = [pair for model in done.conditions for pair in model.conditions.items()]
@@ -101,8 +104,10 @@ class Provenance:
         """Its paths are relative to the generated module."""
         plan, location = self._plan, self._plan.location
         words = ["refines", self._relative(location.module), refinement.designation]
-        words += ["--model", self._relative(location.model)] if location.model else []
-        words += ["--spec", location.spec.text] if location.spec else []
+        if location.model:
+            words += ["--model", self._relative(location.model)]
+        if location.spec:
+            words += ["--spec", location.spec.text]
         for library in location.libraries:
             words += ["--library", self._relative(library)]
         for name, value in plan.constants:

@@ -5,6 +5,9 @@ from typing import Literal, NamedTuple
 
 Severity = Literal["error", "warning", "note"]
 
+_SHOWN_BEFORE, _SHOWN_AFTER = 100, 60  # columns of a long line, around the place
+_MOST_SUGGESTIONS = 3
+
 
 class Place(NamedTuple):
     """A position in a file or in an option's text. Lines and columns count from 1."""
@@ -28,9 +31,9 @@ class Diagnostic(NamedTuple):
         where = f"{place.file}:{place.line}:{place.column}" if place else "auxtransform"
         lines = [f"{where}: {self.severity}: {self.message}"]
         if place and place.source_line:
-            skipped = max(0, place.column - 100)
-            shown = place.source_line[skipped : skipped + 160]
-            lines += [f"    {shown}", " " * (place.column - skipped + 3) + "^"]
+            skipped = max(0, place.column - _SHOWN_BEFORE)
+            shown = place.source_line[skipped : skipped + _SHOWN_BEFORE + _SHOWN_AFTER]
+            lines += [f"    {shown}", "    " + "^".rjust(place.column - skipped)]
         lines += [f"    {line}" for line in self.remedy.splitlines()]
         return "".join(c if c.isprintable() or c == "\n" else " " for c in "\n".join(lines))
 
@@ -66,4 +69,4 @@ def did_you_mean(name: str, candidates: Iterable[str]) -> str:
     known = list(candidates)
     close = [c for c in known if c.lower() == name.lower() or c.endswith(f"!{name}")]
     close = close or get_close_matches(name, known, n=1)
-    return f"Did you mean {' or '.join(close[:3])}? " if close else ""
+    return f"Did you mean {' or '.join(close[:_MOST_SUGGESTIONS])}? " if close else ""

@@ -19,7 +19,7 @@ GRAPH_STATES = 500_000
 PLAN_STATES = 40_000
 PICTURE_STATES = 300
 
-_PYTHON_FRAMES = 6_000
+_PYTHON_FRAMES = 6_000  # a walk takes several for each level of an expression or a definition
 
 
 @contextmanager

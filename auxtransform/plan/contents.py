@@ -141,7 +141,9 @@ def _variable(table: Table) -> VariablePlan:
 
 
 def _with_settings(rule: VariableRule, name: Source, table: Table, actions: str) -> VariablePlan:
-    settings, ons = table.settings(rule.keys), []
+    """`actions` is the key of the table that has the selectors."""
+    settings = table.settings(rule.keys)
+    ons = []
     for selector, parent, key in table.table(actions).selectors():
         if rule.shorthand and not isinstance(parent.data[key], dict):
             text = parent.required(key)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 class Edition(NamedTuple):
     format: int
+    # New in format 2:
     merges_helpers: bool = True  # a helper that is part of a step is no subaction
     hides_copies: bool = True  # copies of LET and LOCAL definitions are LOCAL
     spells_out_unchanged: bool = True  # UNCHANGED I!vars becomes the variables themselves

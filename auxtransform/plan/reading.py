@@ -16,6 +16,10 @@ _TOKEN = re.compile(
     | \#[^\n]* | [\w+:-]+ | \S | \n""",
     re.VERBOSE | re.DOTALL,
 )
+_WHERE_IN_MESSAGE = re.compile(
+    r" \(at (?:line (?P<line>\d+), column (?P<column>\d+)|end of document)\)$"
+)
+_UNDECODED = "\ufffd"
 _BULLET = re.compile(r"/\\|\\/|[∧∨]")
 
 
@@ -30,18 +34,8 @@ def read_plan(
     try:
         data = tomllib.loads(text.text)
     except ValueError as error:
-        found = re.search(r" \(at (?:line (\d+), column (\d+)|end of document)\)$", str(error))
-        place = text.place(len(text.laid_out.rstrip()))
-        if found and found[1]:
-            line = text.text.split("\n")[int(found[1]) - 1]
-            place = Place(text.name, int(found[1]), int(found[2]), line)
-        raise InputError(
-            f"this is not TOML: {str(error)[: found.start() if found else None]}",
-            place,
-            "Put TLA+ in 'single quotes', or in '''three''' if it has primes or line breaks.\n"
-            'Quote keys like "L!Inc" and "*".',
-        ) from None
-    plan = validate(data, _Positions(text), path.parent)
+        raise _not_toml(text, str(error)) from None
+    plan = validate(data, _positions(text), path.parent)
     location = plan.location._replace(libraries=libraries)
     if module:
         location = location._replace(module=module, module_place=Place("--module"))
@@ -50,11 +44,26 @@ def read_plan(
     return plan._replace(location=location)
 
 
+def _not_toml(text: Source, message: str) -> InputError:
+    where = _WHERE_IN_MESSAGE.search(message)
+    place = text.place(len(text.laid_out.rstrip()))
+    if where and where["line"]:
+        line = int(where["line"])
+        place = Place(text.name, line, int(where["column"]), text.text.split("\n")[line - 1])
+    return InputError(
+        f"this is not TOML: {_WHERE_IN_MESSAGE.sub('', message)}",
+        place,
+        "Put TLA+ in 'single quotes', or in '''three''' if it has primes or line breaks.\n"
+        'Quote keys like "L!Inc" and "*".',
+    )
+
+
 def apply_command(path: Path, module: Path | None, model: Path | None) -> list[str | Path]:
     """How to ask for the same again."""
     command: list[str | Path] = ["apply", path]
     for option, given in (("--module", module), ("--model", model)):
-        command += [option, given] if given else []
+        if given:
+            command += [option, given]
     return command
 
 
@@ -66,32 +75,50 @@ def _lines_up_in_the_file(value: str, place: Place) -> bool:
     return any(found and (found.start(), found[0]) in bullets for found in starts)
 
 
+def _positions(text: Source) -> "_Positions":
+    positions = _Positions(text)
+    positions.scan()
+    return positions
+
+
 class _Positions:
-    """Scans text that is already known to be TOML."""
+    """Where each key and value is, in text that is already known to be TOML."""
 
     def __init__(self, text: Source) -> None:
         self._text = text
-        self._tokens = [t for t in _TOKEN.finditer(text.laid_out) if t[0][0] != "#"][::-1]
+        tokens = [token for token in _TOKEN.finditer(text.laid_out) if not token[0].startswith("#")]
+        self._tokens = tokens[::-1]  # the next one is last
         self._keys: dict[KeyPath, int] = {}
         self._values: dict[KeyPath, int] = {}
         self._continued: set[KeyPath] = set()  # strings that go on below their first line
+        self._lengths: dict[KeyPath, int] = {}  # of the arrays of tables, so far
+
+    def scan(self) -> None:
         table: KeyPath = ()
-        lengths: dict[KeyPath, int] = {}
         while self._skip("\n"):
-            if self._peek() != "[":
+            if self._peek() == "[":
+                table = self._header()
+            else:
                 self._assignment(table)
-                continue
-            start = self._tokens.pop().start()
-            is_item, table = self._peek() == "[", ()
-            self._skip("[")
-            for part, _ in self._dotted():
-                table = (*table, lengths[table] - 1, part) if table in lengths else (*table, part)
-                self._keys.setdefault(table, start)
-            if is_item:
-                lengths[table] = lengths.get(table, 0) + 1
-                table = (*table, lengths[table] - 1)
-                self._keys[table] = start
-            self._skip("]")
+
+    def _header(self) -> KeyPath:
+        """Reads [a.b] or [[a.b]]. Below an array of tables, a key belongs to its last item."""
+        start = self._tokens.pop().start()
+        is_item = self._peek() == "["
+        self._skip("[")
+        table: KeyPath = ()
+        for part, _ in self._dotted():
+            if table in self._lengths:
+                table = (*table, self._lengths[table] - 1)
+            table = (*table, part)
+            self._keys.setdefault(table, start)
+        if is_item:
+            index = self._lengths.get(table, 0)
+            self._lengths[table] = index + 1
+            table = (*table, index)
+            self._keys[table] = start
+        self._skip("]")
+        return table
 
     def key(self, path: KeyPath) -> Place:
         while path and path not in self._keys:
@@ -101,14 +128,15 @@ class _Positions:
     def text(self, path: KeyPath, value: str) -> Source:
         place = self._text.place(self._values[path]) if path in self._values else self.key(path)
         if path in self._continued and _lines_up_in_the_file(value, place):
-            value, place = " " * (place.column - 1) + value, place._replace(column=1)
+            value = " " * (place.column - 1) + value
+            place = place._replace(column=1)
         text = Source(self._text.name, value, place)
-        if "\ufffd" in value and "\ufffd" in (
-            bare := lexical.without_comments(text, is_module=False)
-        ):
-            raise InputError(
-                "this text is not in UTF-8", text.place(bare.index("\ufffd")), "Save it as UTF-8."
-            )
+        if _UNDECODED in value:  # in a comment, that does no harm
+            offset = lexical.without_comments(text, is_module=False).find(_UNDECODED)
+            if offset >= 0:
+                raise InputError(
+                    "this text is not in UTF-8", text.place(offset), "Save it as UTF-8."
+                )
         return text
 
     def _peek(self) -> str:
@@ -141,16 +169,16 @@ class _Positions:
         self._keys.setdefault(path, token.start())
         opening = re.match(r"""('''|\"\"\")\n?|['"]?""", token[0])
         self._values[path] = token.start() + (opening.end() if opening else 0)
-        if "\n" in token[0] and token[0][3] != "\n":
+        if "\n" in token[0] and not (opening and opening[0].endswith("\n")):
             self._continued.add(path)
-        index = 0
-        while token[0] in "[{" and self._skip("\n", ",") and self._peek() not in "]}":
-            if token[0] == "{":
-                self._assignment(path)
-            else:
-                self._value((*path, index))
-            index += 1
-        if token[0] in "[{":
+        if token[0] in ("[", "{"):
+            index = 0
+            while self._skip("\n", ",") and self._peek() not in ("]", "}"):
+                if token[0] == "{":
+                    self._assignment(path)
+                else:
+                    self._value((*path, index))
+                index += 1
             self._tokens.pop()
         while self._peek() not in ("", "\n", ",", "]", "}"):  # the rest of a float or a date
             self._tokens.pop()

@@ -52,8 +52,8 @@ def plan_schema() -> Schema:
         "title": "auxtransform plan",
         **_table(PLAN_KEYS, types, ["module"]),
         "definitions": {
-            "rewrite": _selected("rewrite", {}, True),
-            "steps": _selected("steps", _keys(rules.load("steps").action_keys), True),
+            "rewrite": _selected("rewrite", {}, has_shorthand=True),
+            "steps": _selected("steps", _keys(rules.load("steps").action_keys), has_shorthand=True),
             **{r.kind: _selected(r.kind, _keys(r.action_keys), bool(r.shorthand)) for r in kinds},
         },
     }
@@ -65,7 +65,7 @@ def _reference(name: str) -> Schema:
 
 def _object(properties: Schema, required: list[str]) -> Schema:
     closed = {"type": "object", "properties": properties, "additionalProperties": False}
-    return closed | ({"required": required} if required else {})
+    return {**closed, "required": required} if required else closed
 
 
 def _table(docs: dict[str, str], types: dict[str, Schema], required: list[str]) -> Schema:

@@ -25,7 +25,9 @@ def heading(keys: Mapping[str, str], whole: Sequence[str]) -> list[str]:
         "",
     ]
     lines += [f"{key} = {string(text)}" for key, text in keys.items()]
-    return lines + [f"whole = [{', '.join(map(string, whole))}]"] * bool(whole)
+    if whole:
+        lines.append(f"whole = [{', '.join(map(string, whole))}]")
+    return lines
 
 
 def variable(kind: str, name: str, actions: Mapping[str, str]) -> list[str]:
@@ -50,7 +52,8 @@ def mapping_hint(name: str) -> list[str]:
 
 def steps(abstract: Abstract, actions: Mapping[str, str]) -> list[str]:
     lines = ["", "[refinement]", f"module = {string(abstract.module)}"]
-    lines += [f"spec = {string(abstract.spec)}"] if abstract.spec else []
+    if abstract.spec:
+        lines.append(f"spec = {string(abstract.spec)}")
     lines += comment(f"Visible, as their namesakes: {', '.join(abstract.visible) or 'none'}.")
     lines += comment(f"Hidden, and so added: {', '.join(abstract.hidden) or 'none'}.")
     lines += comment("To change that, use with.NAME = 'EXPR', or hide = [\"NAME\"].")
@@ -73,9 +76,12 @@ def steps(abstract: Abstract, actions: Mapping[str, str]) -> list[str]:
 
 
 def _explained(keys: list[Key]) -> list[str]:
-    docs = [k.doc + (f" The default is {k.default}." if k.default else "") for k in keys]
-    pairs = zip(keys, docs, strict=True)
-    return [line for key, doc in pairs for line in comment(f"  {key.name:12} {doc}", " " * 15)]
+    lines = []
+    for key in keys:
+        name = f"  {key.name:12} "
+        default = f" The default is {key.default}." if key.default else ""
+        lines += comment(name + key.doc + default, indent=" " * len(name))
+    return lines
 
 
 def _entry(rule: VariableRule, selector: str, variable: str) -> str:

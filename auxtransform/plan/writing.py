@@ -6,10 +6,15 @@ from collections.abc import Mapping, Sequence
 
 Setting = str | bool | Sequence[str] | Mapping[str, "Setting"]
 
+_LINE_WIDTH = 100
+_COMMENT_WIDTH = 96
+
 
 def comment(text: str, indent: str = "") -> list[str]:
     printable = "".join(c if c.isprintable() else " " for c in text)
-    return textwrap.wrap(printable, 96, initial_indent="# ", subsequent_indent=f"# {indent}")
+    return textwrap.wrap(
+        printable, _COMMENT_WIDTH, initial_indent="# ", subsequent_indent=f"# {indent}"
+    )
 
 
 def string(text: str) -> str:
@@ -42,6 +47,6 @@ def value(setting: Setting) -> str:
 def assignment(key: str, setting: Setting) -> list[str]:
     """A table that would make a long line gets a line for each key."""
     line = f"{key} = {value(setting)}"
-    if isinstance(setting, Mapping) and (len(line) > 100 or "\n" in line):
+    if isinstance(setting, Mapping) and (len(line) > _LINE_WIDTH or "\n" in line):
         return [f"{key}.{name} = {value(inner)}" for name, inner in setting.items()]
     return [line]

@@ -42,7 +42,7 @@ class Scopes:
         self.stands_for: dict[tuple[str, str], tuple[str, ...]] = {}
         self.instances_made = 0
         self._standard: dict[str, Scope] = {}
-        self.top = Instance(self, "", (), (), "", None)
+        self.top = Instance(self, module="", path=(), parameters=(), prefix="", value_of=None)
 
     def standard(self, name: str) -> Scope:
         if name not in self._standard:
@@ -58,7 +58,8 @@ class Scopes:
 class Instance:
     """One instantiation. Every module in it shares one substitution.
 
-    `path` is how the top module writes the way here, or None if it is LOCAL.
+    `path` is how the top module writes the instance, or None if it is LOCAL. `prefix` is the same
+    as text, like "I!J!". `value_of` gives what is substituted; the top module's world has none.
     """
 
     def __init__(
@@ -177,7 +178,9 @@ class Instance:
         name, *parameters = [part for part in node.children if part.kind == "binder"]
         substitutions = tuple(part for part in node.children if part.kind == "substitution")
         module = Name(node.text, node.span)
-        text = InstanceText(name.text, tuple(parameters), module, substitutions, node.span, True)
+        text = InstanceText(
+            name.text, tuple(parameters), module, substitutions, node.span, local=True
+        )
         return self.instantiate(text, names, None, enclosing)
 
     def _count_instance(self, text: InstanceText) -> None:

@@ -8,7 +8,14 @@ from auxtransform.syntax.source import Span
 from auxtransform.syntax.tree import BULLETS, INFIX, Kind, Node, Symbol
 
 JUNCTION_SIGNS = {"and": "/\\", "or": "\\/"}
-_ONE_LINE = 64
+
+# When a form is laid out on several lines. Changing these changes the format of generated files.
+_ONE_LINE = 64  # characters; that leaves room for a definition's head
+_LONG_IMPLICATION = 9  # nodes, as are the next three
+_LONG_IF = 16
+_LONG_BOUNDS = 15
+_LONG_OPERAND = 8
+_BETWEEN_WORDS = 3  # characters, on average
 
 _OPEN_ENDED = frozenset(
     ["exists", "forall", "temporal_quantifier", "choose", "lambda", "let", "if", "case", "label"]
@@ -41,10 +48,13 @@ def _tightness(node: Node) -> int:
 
 
 def _fits(parent: Node, index: int, child: Node) -> bool:
-    kind, is_last = parent.kind, index == len(parent.children) - 1
+    """Whether that child needs no parentheses there. In doubt, it needs them."""
+    kind = parent.kind
+    is_last = index == len(parent.children) - 1
     tightness = _tightness(child)
     if kind in ("box", "angle", "fairness"):
-        if index == (0 if kind == "fairness" else 1):
+        is_subscript = index == (0 if kind == "fairness" else 1)
+        if is_subscript:
             return child.kind in ("tuple", "paren") or (child.kind == "name" and not child.children)
         return True
     if tightness == ATOM or kind in _DELIMITING or parent.text == BULLETS:
@@ -88,6 +98,7 @@ def rebuild(node: Node, children: Sequence[Node], symbol: Symbol | None = None) 
 
 
 def compose(kind: Kind, text: str, children: Sequence[Node], glue: Sequence[str]) -> Node:
+    """A new node, with parentheses around the children that need them."""
     draft = Node(kind, text, tuple(children), tuple(glue))
     fitted = [fit(draft, index, child) for index, child in enumerate(children)]
     return Node(kind, text, tuple(fitted), draft.glue)
@@ -129,11 +140,14 @@ def tuple_(items: Sequence[Node]) -> Node:
 
 
 def set_(items: Sequence[Node]) -> Node:
-    glue, used = list(list_glue("{", len(items), "}")), 0
+    glue = list(list_glue("{", len(items), "}"))
+    used = 0
     for index, item in enumerate(items):
-        used += len(item.text) + 2
+        width = len(f"{item.text}, ")
+        used += width
         if index and used > _ONE_LINE:
-            glue[index], used = ",\n ", len(item.text) + 2
+            glue[index] = ",\n "
+            used = width
     return Node("set", "", tuple(items), tuple(glue))
 
 
@@ -161,7 +175,8 @@ def operator(symbol: Symbol, left: Node, right: Node) -> Node:
 
 
 def prefix(operator: str, operand: Node) -> Node:
-    return compose("prefix", operator, [operand], [operator + " " * operator.isalpha(), ""])
+    opening = f"{operator} " if operator.isalpha() else operator
+    return compose("prefix", operator, [operand], [opening, ""])
 
 
 def primed(operand: Node) -> Node:
@@ -169,17 +184,18 @@ def primed(operand: Node) -> Node:
 
 
 def implies(premise: Node, conclusion: Node) -> Node:
-    separator = " => " if premise.size + conclusion.size < 9 else " =>\n  "
+    separator = " => " if premise.size + conclusion.size < _LONG_IMPLICATION else " =>\n  "
     return compose("infix", "=>", [premise, conclusion], ["", separator, ""])
 
 
 def if_(condition: Node, then: Node, otherwise: Node, *, apart: bool = False) -> Node:
-    is_short = condition.size + then.size + otherwise.size < 16 and not apart
+    is_short = condition.size + then.size + otherwise.size < _LONG_IF and not apart
     gap = " " if is_short else "\n  "
     return Node("if", "", (condition, then, otherwise), ("IF ", f"{gap}THEN ", f"{gap}ELSE ", ""))
 
 
 def case(parts: Sequence[Node]) -> Node:
+    """`parts` are a guard, its value, a guard, its value, and so on; an odd last one is OTHER's."""
     glue = ["CASE ", *[" -> " if i % 2 else "\n  [] " for i in range(1, len(parts))], ""]
     if len(parts) % 2:
         glue[-2] += "OTHER -> "
@@ -190,7 +206,8 @@ def quantify(
     kind: Literal["exists", "forall"], bounds: Sequence[Node], body: Node, *, apart: bool = False
 ) -> Node:
     sign = "\\E " if kind == "exists" else "\\A "
-    colon = " :\n  " if apart or kind == "forall" or sum(b.size for b in bounds) > 14 else " : "
+    is_long = sum(bound.size for bound in bounds) >= _LONG_BOUNDS
+    colon = " :\n  " if apart or kind == "forall" or is_long else " : "
     return Node(kind, "", (*bounds, body), (*list_glue(sign, len(bounds), colon), ""))
 
 
@@ -215,10 +232,12 @@ def bullets(kind: Literal["and", "or"], items: Iterable[Node]) -> Node:
 def junction(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
     """On one line if the items are few and simple, or else an aligned list."""
     flat = [i for item in items for i in (item.children if item.kind == kind else [item])]
-    simple = all(item.kind in ("name", "prefix", "fairness") and item.size < 8 for item in flat)
+    simple = all(
+        item.kind in ("name", "prefix", "fairness") and item.size < _LONG_OPERAND for item in flat
+    )
     if len(flat) == 1 or not simple:
         return bullets(kind, flat)
-    if sum(len(node.text) + 3 for item in flat for node in item.walk()) > _ONE_LINE:
+    if sum(len(node.text) + _BETWEEN_WORDS for item in flat for node in item.walk()) > _ONE_LINE:
         return bullets(kind, flat)
     return on_one_line(kind, flat)
 

@@ -95,7 +95,8 @@ class Config:
 
 
 def parse_config(source: Source) -> Config:
-    tokens, config = _Tokens(source), Config()
+    tokens = _Tokens(source)
+    config = Config()
     while tokens.peek():
         word = tokens.take()
         keyword = _KEYWORDS.get(word.text)
@@ -170,7 +171,10 @@ class _Tokens:
         return self._rest.pop()
 
     def _skip(self, text: str) -> bool:
-        return self.peek() == text and bool(self.take())
+        if self.peek() != text:
+            return False
+        self.take()
+        return True
 
     def _expected(self, what: str) -> InputError:
         offset = self._rest[-1].span.start if self._rest else len(self._source.laid_out.rstrip())
@@ -191,7 +195,8 @@ class _Tokens:
         arguments = self._values(")", 0) if self._skip("(") else ()
         if self.peek() not in ("=", "<-"):
             raise self._expected(f"= or <- after {name.text}")
-        operator, module = self.take().text, None
+        operator = self.take().text
+        module = None
         if self._skip("["):
             module = self.name().text
             if not self._skip("]"):

@@ -43,20 +43,23 @@ _GROUPS = {
     *("except_update", "except_update_specifier", "except_update_fn_appl"),
 }
 _JUNCTIONS: dict[str, Kind] = {"/\\": "and", "\\/": "or"}
+_HANGING_INDENT = "  "  # for a line that began left of its expression
 
 
 def parse_expression(source: Source) -> Node:
     """Parses exactly one expression, or one operator such as a LAMBDA."""
     if not lexical.without_comments(source, is_module=False).strip():
         raise InputError("an expression is missing", source.place(), "Write one in TLA+.")
+    # The grammar reads only whole definitions, and a LAMBDA only as an argument.
     parsed = Parsed(source, is_module=False, before="X == Y(\n", after="\n)")
-    units = parsed.root.named_children
-    wrapper = units[0].child_by_field_name("definition")
-    if len(units) > 1 or not wrapper or wrapper.type != "bound_op" or wrapper.child_count != 4:
+    unit, *others = parsed.root.named_children
+    call = unit.child_by_field_name("definition")
+    arguments = call.named_children[1:] if call and call.type == "bound_op" else []
+    if others or len(arguments) != 1:
         raise InputError(
             "this is not one expression", source.place(), "Check its brackets and commas."
         )
-    return Converter(parsed).convert(wrapper.children[2])
+    return Converter(parsed).convert(arguments[0])
 
 
 def _movable(glue: str, column: int) -> str:
@@ -65,11 +68,14 @@ def _movable(glue: str, column: int) -> str:
     text = first.rstrip() if later else first
     for line in [*(line.rstrip() for line in later[:-1] if line.strip()), *later[-1:]]:
         indent = len(line) - len(line.lstrip())
-        text += "\n" + " " * (indent - column if indent >= column else 2) + line.lstrip()
+        margin = " " * (indent - column) if indent >= column else _HANGING_INDENT
+        text += "\n" + margin + line.lstrip()
     return operators.to_ascii(text)
 
 
 class Converter:
+    """A node of the grammar's type T is converted by `_convert_T`, unless `_KINDS` has it."""
+
     def __init__(self, parsed: Parsed) -> None:
         self._parsed = parsed
         self._depth = 0
@@ -114,11 +120,11 @@ class Converter:
         return [self.binder(part) for part in parts if part.is_named]
 
     def substitutions(self, instance: RawNode) -> list[Node]:
-        return [
-            self._node("substitution", self.name_of(name), raw, [self.convert(value)])
-            for raw in instance.named_children[1:]
-            for name, _, value in [raw.named_children]
-        ]
+        found = []
+        for raw in instance.named_children[1:]:
+            name, _, value = raw.named_children
+            found.append(self._node("substitution", self.name_of(name), raw, [self.convert(value)]))
+        return found
 
     def _parts(self, raw: RawNode) -> list[Node]:
         found = []
@@ -133,7 +139,10 @@ class Converter:
         return self._spanning(kind, text, self._parsed.span(raw), children)
 
     def _spanning(self, kind: Kind, name: str, span: Span, children: Sequence[Node]) -> Node:
-        text, position, glue = self._parsed.text, span.start, []
+        """The node whose glue is all of the span's text around its children."""
+        text = self._parsed.text
+        position = span.start
+        glue = []
         for child in children:
             assert child.span
             glue.append(text[position : child.span.start])

@@ -14,8 +14,10 @@ from auxtransform.syntax import lexical
 from auxtransform.syntax.source import Source, Span
 
 RawNode = tree_sitter.Node
-_MOST_REPAIRS = 100
+_MOST_REPAIRS = 100  # each one parses the whole text again
 _MOST_LOGGED = 30_000  # bytes; parsing with a log is slow
+_NEAR_THE_CUT = 100  # bytes; there the parser may be stuck only because the rest is cut off
+_LONGEST_WORD = 20  # characters of the unexpected text that a message quotes
 
 
 @cache
@@ -94,7 +96,9 @@ class Parsed:
         return bisect_left(self._byte_offsets, byte) - self._shift
 
     def _where_it_is_stuck(self, data: bytes) -> int:
-        raw, restart = self.root, 0
+        """Parses again with a log, from the last definition before the first error."""
+        raw = self.root
+        restart = 0
         while faulty := [child for child in raw.children if child.has_error]:
             raw = faulty[0]
         for part in (*self.root.children, *(c for top in self.root.children for c in top.children)):
@@ -104,10 +108,13 @@ class Parsed:
         return self._offset(raw.start_byte if stuck is None else stuck)
 
     def _syntax_error(self, offset: int) -> InputError:
-        found = re.findall(r"[^ \n]+", self.text[max(offset, 0) :][:200])
-        what = f"unexpected {found[0][:20]}" if found else "the text ends too early"
-        if found and not "!" <= found[0][0] <= "~":
-            what = f"unexpected character {found[0][0]} (U+{ord(found[0][0]):04X})"
+        rest = self.text[max(offset, 0) :].lstrip(" \n")
+        if not rest:
+            what = "the text ends too early"
+        elif "!" <= rest[0] <= "~":
+            what = "unexpected " + re.split("[ \n]", rest[:_LONGEST_WORD])[0]
+        else:
+            what = f"unexpected character {rest[0]} (U+{ord(rest[0]):04X})"
         return InputError(
             f"syntax error: {what}",
             self.source.place(offset),
@@ -117,18 +124,20 @@ class Parsed:
 
 def _first_unexpected(data: bytes, start: int) -> int | None:
     """Where the parser gets stuck. Only its log tells; the tree shows where it recovered."""
-    stretch, positions, stuck = data[start : start + _MOST_LOGGED], [""], list[str]()
-
-    def log(_kind: object, message: str) -> None:
+    stretch = data[start : start + _MOST_LOGGED]
+    messages: list[str] = []
+    tree_sitter.Parser(_language(), logger=lambda _, text: messages.append(text)).parse(stretch)
+    position = None
+    for message in messages:
         if message.startswith("process version"):
-            positions[0] = message
-        elif message.startswith("resume version"):
-            stuck.append(positions[0])
-
-    tree_sitter.Parser(_language(), logger=log).parse(stretch)
-    position = re.search(r"row:(\d+), col:(\d+)", stuck[0]) if stuck else None
+            position = re.search(r"row:(?P<row>\d+), col:(?P<column>\d+)", message)
+        elif message.startswith("resume version"):  # it begins to recover
+            break
+    else:
+        return None
     if position is None:
         return None
-    offset = sum(map(len, stretch.splitlines(keepends=True)[: int(position[1])])) + int(position[2])
+    lines_before = stretch.splitlines(keepends=True)[: int(position["row"])]
+    offset = sum(map(len, lines_before)) + int(position["column"])
     offset = len(stretch) - len(stretch[offset:].lstrip())
-    return start + offset if offset < _MOST_LOGGED - 100 else None
+    return start + offset if offset < _MOST_LOGGED - _NEAR_THE_CUT else None

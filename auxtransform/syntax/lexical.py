@@ -5,6 +5,7 @@ blanked and nesting is measured first. Blanking keeps every offset.
 """
 
 import re
+from typing import NamedTuple
 
 from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import InputError
@@ -34,6 +35,9 @@ _FIELD_NAME = re.compile(
     re.VERBOSE,
 )
 _PROOF_LEVEL = re.compile(r"<\d+>")
+_OPENING = ("(", "[", "{", "<<")
+_CLOSING = (")", "]", "]_", "}", ">>")
+_LONGEST_CASE_ARM = 20_000  # characters; looking further back would make each repair slow
 _JUNCTIONS = ("/\\", "\\/", "∧", "∨")
 
 
@@ -60,7 +64,9 @@ def _end_of_block_comment(source: Source, start: int) -> int:
 
 def without_comments(source: Source, *, is_module: bool) -> str:
     """The laid-out text with comments blanked, and with them the text around a module."""
-    text, position, open_modules = source.laid_out, 0, 0
+    text = source.laid_out
+    position = 0
+    open_modules = 0
     if is_module:
         header = re.search(_HEADER, text)
         if header is None:
@@ -79,7 +85,10 @@ def without_comments(source: Source, *, is_module: bool) -> str:
         is_comment = token.startswith(("(*", "\\*"))
         pieces += [text[position : mark.start()], _blank(found) if is_comment else found]
         position = end
-        open_modules += (token[0] == "-") - (token[0] == "=")
+        if token.startswith("-"):
+            open_modules += 1
+        elif token.startswith("="):
+            open_modules -= 1
         if is_module and open_modules == 0:
             return "".join(pieces)
     if is_module:
@@ -91,10 +100,12 @@ def without_comments(source: Source, *, is_module: bool) -> str:
 
 def appended_part(source: Source, heading: str, *, with_frame: bool) -> Source | None:
     """What TLC finds between such a line and the next `====`. Its lines keep their numbers."""
-    found = re.search(rf"({heading})(.*?)(^====.*?$|\Z)", source.text, re.MULTILINE | re.DOTALL)
+    found = re.search(
+        rf"(?:{heading})(?P<body>.*?)(?:^====.*?$|\Z)", source.text, re.MULTILINE | re.DOTALL
+    )
     if found is None:
         return None
-    part = 0 if with_frame else 2
+    part = 0 if with_frame else "body"
     return Source(source.name, "\n" * source.text.count("\n", 0, found.start(part)) + found[part])
 
 
@@ -128,13 +139,20 @@ def with_case_arm_closed(text: str, box: int) -> str | None:
     """
     if not text.startswith(" []", box - 1):
         return None
-    depth, following = 0, None
-    for token in reversed([*_TOKEN.finditer(text, max(0, box - 20_000), box)]):
-        if depth == 0 and text.startswith(" ->", token.start() - 2) and token[0] == ">":
-            at = following.start() - 1 if following and following[0] in _JUNCTIONS else 0
-            is_free = at > 0 and text[at] == " "
-            return f"{text[:at]}({text[at + 1 : box - 1]}){text[box:]}" if is_free else None
-        depth += (token[0] in (")", "]", "]_", "}", ">>")) - (token[0] in ("(", "[", "{", "<<"))
+    depth = 0
+    following = None
+    for token in reversed([*_TOKEN.finditer(text, max(0, box - _LONGEST_CASE_ARM), box)]):
+        is_arrow = token[0] == ">" and text.endswith(" ->", 0, token.end())
+        if depth == 0 and is_arrow:
+            if following is None or following[0] not in _JUNCTIONS:
+                return None
+            # The parentheses take the place of spaces, so that nothing moves.
+            at = following.start() - 1
+            return f"{text[:at]}({text[at + 1 : box - 1]}){text[box:]}" if text[at] == " " else None
+        if token[0] in _CLOSING:
+            depth += 1
+        elif token[0] in _OPENING:
+            depth -= 1
         following = token
     return None
 
@@ -151,6 +169,11 @@ def _ends_operand(token: str) -> bool:
     return token[0] == '"' or ((token[0].isalnum() or token[0] == "_") and token not in KEYWORDS)
 
 
+class _OpenList(NamedTuple):
+    column: int  # of its bullets
+    brackets: int  # how many were open at its start
+
+
 def check_nesting(source: Source, text: str) -> None:
     """Refuses text on which the grammar's scanner would run out of room, or take too long."""
     lines = text.split("\n")
@@ -158,9 +181,12 @@ def check_nesting(source: Source, text: str) -> None:
     proofs = len(set(_PROOF_LEVEL.findall(text))) + text.count("<+>") + text.count("<*>")
     if max(map(len, map(str.rstrip, lines))) + proofs <= limits.NESTED_LISTS:
         return
-    lists: list[tuple[int, int]] = []  # each open list's column and bracket depth
+    lists: list[_OpenList] = []
     proof_levels: set[str] = set()
-    brackets, relative_levels, previous, line_start = 0, 0, "==", 0
+    relative_levels = 0
+    brackets = 0
+    previous = "=="
+    line_start = 0
     for line in lines:
         if len(line.strip()) > limits.LINE_LENGTH:
             message = f"this line is longer than the limit of {limits.LINE_LENGTH:,} characters"
@@ -168,8 +194,8 @@ def check_nesting(source: Source, text: str) -> None:
         for match in _TOKEN.finditer(line):
             token, column = match[0], match.start()
             continues = False
-            while lists and (column <= lists[-1][0] or brackets < lists[-1][1]):
-                continues = lists.pop()[0] == column
+            while lists and (column <= lists[-1].column or brackets < lists[-1].brackets):
+                continues = lists.pop().column == column
             if column > limits.COLUMNS_IN_A_LIST and (
                 lists or (token in _JUNCTIONS and not _ends_operand(previous))
             ):
@@ -177,10 +203,10 @@ def check_nesting(source: Source, text: str) -> None:
                 raise InputError(message, source.place(line_start + column), "Break the line.")
             if token in _JUNCTIONS:
                 if continues or not _ends_operand(previous):
-                    lists.append((column, brackets))
-            elif token in ("(", "[", "{", "<<"):
+                    lists.append(_OpenList(column, brackets))
+            elif token in _OPENING:
                 brackets += 1
-            elif token in (")", "]", "]_", "}", ">>"):
+            elif token in _CLOSING:
                 brackets -= 1
             elif token == "<+>" or (token, previous) == ("<*>", "PROOF"):
                 relative_levels += 1
@@ -188,9 +214,6 @@ def check_nesting(source: Source, text: str) -> None:
                 relative_levels = max(0, relative_levels - 1)
             elif token[0] == "<":
                 proof_levels.add(token)
-            else:
-                previous = token
-                continue
             previous = token
             if len(lists) + len(proof_levels) + relative_levels > limits.NESTED_LISTS:
                 raise too_deep(source, line_start + column, "lists or proofs", limits.NESTED_LISTS)

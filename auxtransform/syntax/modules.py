@@ -77,6 +77,7 @@ class ModuleText:
 
 
 def arity(binder: Node) -> int:
+    """The number of holes in Op(_, _)."""
     return binder.glue[0].count("_")
 
 
@@ -90,7 +91,7 @@ def parse_module(source: Source) -> ModuleText:
     modules = [raw for raw in parsed.root.named_children if raw.type == "module"]
     if not modules:
         raise InputError("syntax error in the module's first line", source.place())
-    return _Reader(parsed).module(modules[0])
+    return _ModuleReader(parsed).module(modules[0])
 
 
 def parse_units(source: Source) -> ModuleText:
@@ -99,10 +100,10 @@ def parse_units(source: Source) -> ModuleText:
     if "====" in parsed.text:
         offset = parsed.text.index("====")
         raise InputError("a module cannot end here", source.place(offset), "Remove this line.")
-    return _Reader(parsed).module(parsed.root.named_children[0])
+    return _ModuleReader(parsed).module(parsed.root.named_children[0])
 
 
-class _Reader:
+class _ModuleReader:
     def __init__(self, parsed: Parsed) -> None:
         self._parsed = parsed
         self._converter = Converter(parsed)
@@ -115,7 +116,8 @@ class _Reader:
             self._add(module, unit)
         module.instantiated_in_lets = [Name(*found) for found in self._converter.instantiated]
         module.defined_in_lets = self._converter.defined
-        module.fields, module.code = self._converter.fields, self._parsed.code
+        module.fields = self._converter.fields
+        module.code = self._parsed.code
         self._converter.instantiated.clear()
         return module
 
@@ -146,7 +148,9 @@ class _Reader:
             case "function_definition":
                 name, *bounds, body = converter.convert(raw).children
                 body = function_literal(bounds, body)
-                module.units.append(DefinitionText(name.text, (), body, span, local, True))
+                module.units.append(
+                    DefinitionText(name.text, (), body, span, local, is_function=True)
+                )
             case "instance":
                 module.units.append(self._instance(None, [], raw, span, local))
             case "module_definition":
@@ -162,10 +166,8 @@ class _Reader:
     def _instance(
         self, name: str | None, parameters: list[Node], raw: RawNode, span: Span, local: bool
     ) -> InstanceText:
-        module, substitutions = (
-            self._name(raw.named_children[0]),
-            self._converter.substitutions(raw),
-        )
+        module = self._name(raw.named_children[0])
+        substitutions = self._converter.substitutions(raw)
         return InstanceText(name, tuple(parameters), module, tuple(substitutions), span, local)
 
     def _add_fact(self, module: ModuleText, raw: RawNode, span: Span) -> None:

@@ -49,10 +49,11 @@ def to_ascii(text: str) -> str:
         return text
 
     def spell(match: re.Match[str]) -> str:
-        spelling = _ASCII.get(match[1], match[1])
-        return spelling + (match[2] or " " * (spelling[0] == "\\" and spelling[-1].isalpha()))
+        spelling = _ASCII.get(match["symbol"], match["symbol"])
+        is_word = spelling.startswith("\\") and spelling[-1].isalpha()  # it must not run on
+        return spelling + (match["space"] or (" " if is_word else ""))
 
-    return re.sub(r"([^\x00-\x7f])(\s?)", spell, text)
+    return re.sub(r"(?P<symbol>[^\x00-\x7f])(?P<space>\s?)", spell, text)
 
 
 def canonical(symbol: str) -> str:

@@ -17,7 +17,8 @@ _LONG_BODY, _WIDE_HEAD = 10, 20
 def unused_name(wanted: str, is_taken: Callable[[str], bool]) -> str:
     if not lexical.is_identifier(f"{wanted}_x"):  # as WF_Go is not; no number would mend it
         wanted = "".join(filter(str.isalnum, wanted))
-    name, number = wanted, 1
+    name = wanted
+    number = 1
     separator = "_" if wanted[-1].isdigit() else ""
     while is_taken(name) or not lexical.is_identifier(name):
         number += 1
@@ -47,7 +48,8 @@ class Printer:
         self._bound: dict[Symbol, str] = {}
         self._bound_names: set[str] = set()
         self._pieces: list[str] = []
-        self._offset = self._column = 0
+        self._offset = 0
+        self._column = 0
         self.extents: list[tuple[int, int]] = []
         self.renamed = False
 
@@ -133,6 +135,7 @@ class Printer:
         *instances, (last_name, _) = spelling
         shared = sum(count for _, count in instances)
         operands = node.children[shared:]
+        # The chain a + b + c becomes L!+(L!+(a, b), c).
         nested = len(operands) - 1 if node.kind == "infix" else 1
         for _ in range(nested):
             remaining = node.children

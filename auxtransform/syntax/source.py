@@ -7,7 +7,8 @@ from pathlib import Path
 from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import InputError, Place
 
-TAB_STOP = 8
+TAB_STOP = 8  # as in SANY
+_SNIFFED = 64  # bytes; text in UTF-16 has a zero among its first few
 
 
 def shown(path: Path) -> str:
@@ -98,7 +99,7 @@ def decode(name: str, data: bytes) -> Source:
             Place(name),
             "Split it into several modules.",
         )
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:64]:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\0" in data[:_SNIFFED]:
         raise InputError(
             "the file is in UTF-16 or UTF-32, or is not text; the TLA+ tools read UTF-8",
             Place(name),

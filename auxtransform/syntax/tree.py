@@ -63,9 +63,10 @@ class Symbol:
 class Node:
     """An expression that remembers how it was written. Nodes are never changed.
 
-    `glue` is the text before, between and after the children. Indentation in it is relative to
-    the node's first column, so a node can be printed anywhere and its bullets stay aligned.
-    For a name or a binder, the identifier itself is not part of the glue.
+    `glue` is the text before, between and after the children: for <<a, b>> it is "<<", ", " and
+    ">>". Indentation in it is relative to the node's first column, so a node can be printed
+    anywhere and its bullets stay aligned. For a name or a binder, the identifier itself is `text`
+    and not part of the glue. `size` counts the nodes of the whole expression.
     """
 
     __slots__ = ("children", "glue", "kind", "memo", "size", "span", "symbol", "text")
@@ -111,11 +112,9 @@ class Node:
     def conjuncts(self) -> list["Node"]:
         """Through lists within lists. Any other expression is its one conjunct."""
         node = self.bare()
-        return (
-            [c for part in node.children for c in part.conjuncts()]
-            if node.kind == "and"
-            else [node]
-        )
+        if node.kind != "and":
+            return [node]
+        return [conjunct for part in node.children for conjunct in part.conjuncts()]
 
     def walk(self) -> Iterator["Node"]:
         """This node and all below it, in the order of the text."""
@@ -133,7 +132,8 @@ class Node:
         if self.kind == "let":
             return [d.children[0] for d in self.children[:-1] if d.kind != "recursive"]
         found: list[Node] = []
-        for child in self.children[self.kind in ("definition", "instance") :]:
+        has_own_name = self.kind in ("definition", "instance")  # which the LET around it binds
+        for child in self.children[1:] if has_own_name else self.children:
             if child.kind == "binder":
                 found.append(child)
             elif child.kind == "bound":
@@ -143,10 +143,13 @@ class Node:
     def free_names(self, known: Container[str] = ()) -> list["Node"]:
         """The identifiers in parsed text that it does not bind itself, and that are not known."""
         binders = {binder.text for binder in self.binders()}
-        parts = self.children[:1] if self.kind == "path" else self.children
-        parts += tuple(a for step in self.children[len(parts) :] for a in step.children)
-        found = [name for part in parts for name in part.free_names() if name.text not in binders]
-        return [n for n in [self] * (self.kind == "name") + found if n.text not in known]
+        parts = self.children
+        if self.kind == "path":  # in L!Op(x), Op is a name in L and not here
+            first, *later = self.children
+            parts = (first, *(argument for step in later for argument in step.children))
+        found = [self] if self.kind == "name" else []
+        found += [name for part in parts for name in part.free_names() if name.text not in binders]
+        return [name for name in found if name.text not in known]
 
     def shape(self) -> str:
         """The structure of parsed text, the same for every layout and spelling of it."""
