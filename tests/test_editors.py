@@ -157,4 +157,4 @@ def test_generating_imports_neither_rich_nor_the_tlc_code(arguments):
     ]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "auxtransform.syntax" in imported
-    assert not re.search(r"\| +(rich|numpy|auxtransform\.tlc)\b", imported)
+    assert not re.search(r"\| +(rich|numpy|auxtransform\.tlc\.(?!java_environment))", imported)

@@ -30,6 +30,8 @@ def explained(target: Target, run: Run, result: Result, tlc_options: Sequence[st
             run, result = without_alias(target, run, result, tlc_options)
         elif model.formula("ALIAS"):
             claims = []
+        elif not claims and (condition := failed_condition(target, run.what)):
+            result = blocked_steps.explained(target, condition, result)
         for claim in claims:
             attempt = _against(claim, target, run, result)
             result = attempt if attempt.why or not result.trace[0].abstract else result

@@ -7,7 +7,7 @@ from auxtransform.generating.listing import list_actions, listed
 from auxtransform.model.subject import Subject
 from auxtransform.plan import starter
 from auxtransform.rewrite.plan_definitions import as_name
-from auxtransform.semantics import abstract_specs
+from auxtransform.semantics import abstract_specs, formula
 from auxtransform.semantics.naming import Namer
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.syntax.printer import unused_name
@@ -40,14 +40,23 @@ def _abstract(subject: Subject, refines: str) -> starter.Abstract:
     module, top = Source("--refines", name.removesuffix(".tla")), subject.scopes.top
     scope, ours = top.scope_named(as_name(module)), top.scope(subject.base).exported
     found = abstract_specs.find(scope.exported, module, Source("--refines", spec) if spec else None)
-    subactions = Namer(Splitter(found.split([]).next)).subactions("Next")
-    actions = [listed(sub, module) for sub in subactions]
+    hiding = formula.hiding(found.whole) if found.whole else None
+    if hiding:
+        found = found._replace(whole=hiding.body)
+    quantified = [symbol.name for symbol in hiding.variables] if hiding else []
+    actions = []
+    for sub in Namer(Splitter(found.split([]).next)).subactions("Next"):
+        action, definition = listed(sub, module), sub.label().definition
+        if hiding and definition and definition.implicit:  # a plan writes S(h)!Op as Op
+            own = action.parameters[len(definition.implicit) :]
+            action = action._replace(name=definition.own_name, parameters=own)
+        actions.append(action)
     variables = [name for name, declared in scope.declared.items() if declared.is_variable]
     return starter.Abstract(
         module=module.text,
         spec=spec or None,
         visible=[name for name in variables if name in ours],
-        hidden=[name for name in variables if name not in ours],
+        hidden=[name for name in variables if name not in ours] + quantified,
         constants=[name for name in scope.declared if name not in variables and name not in ours],
         actions=list(dict.fromkeys(f"Abstract!{action}" for action in actions)),
     )

@@ -1,6 +1,7 @@
 """Abstract specs of the form \\EE h : F. TLC cannot check that, so it gets F with a value for h.
 
-That is the witness rule of TLA: Lamport and Merz, section 2.5.
+That is the witness rule of TLA: Lamport and Merz, section 2.5. If F is I(h)!Spec for a module
+with a file of its own, we instantiate that module directly. Otherwise F is written out.
 """
 
 from collections.abc import Mapping, Sequence
@@ -60,35 +61,35 @@ def instantiate_body(
     `values` has every constant and variable, the quantified ones included.
     """
     scope = module.scopes.top.scope_named(as_name(plan.module))
-    declared = {n: value for n, value in values.items() if n in scope.declared}
     as_written = _hiding(scope.exported, plan)
     assert as_written
-    is_file = _file_module_of(as_written.body) is not None
-    outer_name = module.fresh(f"{name}Outer") if is_file else name
+    has_own_file = _is_in_a_file(as_written.body)
+    outer_name = module.fresh(f"{name}Outer") if has_own_file else name
+    declared = {n: values[n] for n in scope.declared}
     outer = module.instantiate_as(outer_name, plan.module.text, declared)
+    outer_formulas = _definitions_down_to_hiding(outer, plan)
+    findings.rely_on(outer_formulas)
     found = _hiding(outer, plan)
     assert found
     witnesses = {symbol: values[symbol.name] for symbol in found.variables}
-    if not is_file:  # then each is written many times
-        witnesses = {symbol: _named(module, symbol.name, w) for symbol, w in witnesses.items()}
-    body = terms.substitute(found.body, witnesses)
-    outer_formulas = _definitions_down_to_hiding(outer, plan)
-    findings.rely_on(outer_formulas)
 
-    if is_file:
+    if has_own_file:
         # The outer instance stays in the module, so that `check` notices a change to its formula.
         module.items.append(Need((outer_formulas[0](),), runs=False))
+        body = terms.substitute(found.body, witnesses)
         findings.rely_on([body.symbol] if isinstance(body.symbol, Definition) else [])
         inner, body = _instantiate_directly(module, name, body)
     else:
+        named = {symbol: _named(module, symbol.name, value) for symbol, value in witnesses.items()}
+        body = terms.substitute(found.body, named)
         inner = _definitions_beside(body)
-        variables = [n for n in values if n not in declared or scope.declared[n].is_variable]
-        if not _are_distinct_variables([values[n] for n in variables]):
+        visible = [values[n] for n, each in scope.declared.items() if each.is_variable]
+        if not _are_distinct_variables([*visible, *witnesses.values()]):
             _refuse_enabled(body, plan)
-        if plan.has_liveness:
-            visible = [values[n] for n in variables if n in declared]
+        if plan.has_liveness:  # otherwise the caller writes out its parts
             conjuncts = _written_out(body, visible, findings).conjuncts()
             body = module.define(f"{name}Spec", build.bullets("and", conjuncts))
+
     instance = module.names[outer_name]
     assert isinstance(instance, NamedInstance)
     module.names[name] = instance._replace(names=lambda: {**outer, **inner})
@@ -96,6 +97,7 @@ def instantiate_body(
 
 
 def _named(module: Extension, variable: str, value: Node) -> Node:
+    """A formula that is written out has the value many times."""
     return module.define(f"{variable}Bar", value) if value.children else value
 
 
@@ -114,15 +116,13 @@ def _definitions_down_to_hiding(
     return found
 
 
-def _file_module_of(call: Node) -> str | None:
-    """For I(h)!Spec, the module of I, if any module can instantiate that and name Spec in it."""
+def _is_in_a_file(call: Node) -> bool:
+    """For I(h)!Spec, whether any module can instantiate the module of I, and name Spec in it."""
     definition = terms.called(call)
     origin = definition.origin if definition else None
-    if not (definition and origin and origin.instance):
-        return None
-    if origin.instance.is_submodule or origin.text.local or origin.text.parameters:
-        return None
-    return origin.instance.module
+    if origin is None or origin.instance is None:
+        return False
+    return not (origin.instance.is_submodule or origin.text.local or origin.text.parameters)
 
 
 def _instantiate_directly(
