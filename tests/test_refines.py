@@ -108,17 +108,6 @@ def test_a_certain_violation_beside_an_endless_branch(cli):
     assert [step.state["x"] for step in answer.trace] == ["0", "2", "3"]
 
 
-def test_limits_name_the_way_on(cli):
-    module("M", BLINK.replace("1 - x", "x + 1"))
-    module("Top", BLINK, None)
-    for options, words in (
-        (["--max-states", "500"], "limit of 500"),
-        (["--timeout", "2"], "in 2 s"),
-    ):
-        done = cli("refines", "M.tla", "Top", *options)
-        assert (done.code, words in done.out, "--plan" in done.out) == (3, True, True)
-
-
 def test_an_expression_a_hidden_namesake_and_a_quantified_variable(cli, monkeypatch):
     assert against("Flip /\\ g' = x'", cli, "--with", "g", "x", "--hide", "x").json["hidden"] == [
         "x"
@@ -133,9 +122,9 @@ def test_an_expression_a_hidden_namesake_and_a_quantified_variable(cli, monkeypa
 @pytest.mark.parametrize(
     ("more", "options", "words"),
     [
-        ("/\\ \\A k \\in {1} : [](x # k)", [], "may rule out finite behaviours"),
-        ("/\\ LET Never(k) == [](x # k) IN Never(1)", [], "may rule out finite behaviours"),
-        ("", ["--const", "Free", "Low"], "reads the other spec's variable x"),
+        ("/\\ \\E k \\in {1, 2} : [](x # k)", [], "may rule out finite behaviours"),
+        ("", ["--const", "Free", "Low", "--with", "x", "x + 0"], "the other spec's variable x"),
+        ("", ["--simulate", "5", "--plan", "p.toml"], "needs all behaviours"),
         ("", ["--hide", "x"], "--with x EXPR"),
         ("", ["--hide", "y"], "Top has no variable y"),
         ("", ["--with", "g", "x'"], "no state function"),

@@ -1,0 +1,164 @@
+"""`refines` uses what the user has already written, and its advice works when it is followed."""
+
+import re
+import shlex
+
+import pytest
+
+import auxtransform
+from auxtransform.errors.diagnostics import InputError
+from auxtransform.model.locating import Location
+from auxtransform.refining.pair import understand
+from auxtransform.refining.results import Question
+from auxtransform.syntax.source import Source
+from helpers import module, write
+
+TALLY = r"""
+    EXTENDS Naturals
+    VARIABLES bell, total
+    Ring == total < 2 /\ total' = total + 1 /\ bell' = ~bell
+    Spec == bell = FALSE /\ total = 0 /\ [][Ring]_<<bell, total>>
+"""
+STROKES = r"""
+    EXTENDS Naturals, Sequences
+    VARIABLES bell, marks
+    Strike == Len(marks) < 2 /\ marks' = Append(marks, "|") /\ bell' = ~bell
+    Spec == bell = FALSE /\ marks = << >> /\ [][Strike]_<<bell, marks>>
+    Right == INSTANCE Tally WITH total <- IF /\ marks # << >>
+                                             /\ TRUE THEN Len(marks) ELSE 0
+    Tally == INSTANCE Tally WITH total <- 2 * Len(marks)
+"""
+
+
+def understood(abstract, spec="M.tla"):
+    return understand(Question(Location(write("x", "").with_name(spec)), Source("A", abstract)))
+
+
+def follow(cli, command, done, pattern):
+    """Runs the command again, with the options that its advice gives."""
+    advice = re.search(pattern, done.out + done.err)
+    assert advice, done.out + done.err
+    return cli(*command, *shlex.split(advice[1]))
+
+
+@pytest.fixture
+def strokes():
+    module("Tally", TALLY, None)
+    module("M", STROKES)
+
+
+@pytest.mark.usefixtures("strokes")
+def test_an_instance_gives_its_mapping():
+    answer = auxtransform.refines("M.tla", "Right")
+    assert (answer.verdict, answer.hidden, answer.needs) == ("pass", [], [[]])
+
+
+@pytest.mark.usefixtures("strokes")
+def test_a_module_comes_before_an_instance_of_its_name_and_says_so(cli):
+    done = cli("refines", "M.tla", "Tally")
+    assert (done.code, "Hidden: total" in done.out) == (0, True)
+    command = ("refines", "M.tla")
+    wrong = follow(cli, command, done, r"To use it, refine (\S+)\.")
+    assert (wrong.code, "It comes down to total" in wrong.out) == (1, True)
+    assert follow(cli, (*command, "M!Tally"), wrong, r"use (--hide \w+)").code == 0
+
+
+@pytest.mark.usefixtures("strokes")
+def test_advice_for_a_mapping_that_the_user_typed(cli):
+    done = cli("refines", "M.tla", "Tally", "--with", "total", "555 * Len(marks)")
+    assert ("555" in done.out, "--hide total in place of --with total" in done.out) == (True, True)
+
+
+def test_namesakes_that_mean_other_things(cli):
+    module(
+        "M",
+        "VARIABLES a, pc, st\nSpec == a = 0 /\\ pc = 1 /\\ st = 1 /\\ [][a' = 0 /\\ UNCHANGED <<pc, st>>]_<<a, pc, st>>",
+    )
+    module(
+        "Top",
+        "VARIABLES a, pc, st\nSpec == a = 0 /\\ pc = 2 /\\ st = 2 /\\ [][FALSE]_<<a, pc, st>>",
+        None,
+    )
+    command = ("refines", "M.tla", "Top")
+    assert auxtransform.refines("M.tla", "Top").comes_down_to == [["pc", "st"]]
+    assert follow(cli, command, cli(*command), r"use (--hide.*)").code == 0
+
+
+PARTS = "VARIABLE x\nInit == x = 0\nNext == x' = x\n"
+TWO = PARTS + "One == Init /\\ [][Next]_x\nTwo == Init /\\ [][FALSE]_x\nLive == <>(x = 0)\n"
+
+
+@pytest.mark.parametrize(
+    ("abstract", "cfg", "claim", "chosen"),
+    [
+        (
+            TWO + "Spec == One",
+            "SPECIFICATION Two",
+            "",
+            "Top!Spec is used, though Top.cfg checks Two",
+        ),
+        (TWO, "SPECIFICATION Two", "THEOREM Spec => T!One", "Two is used, as in Top.cfg"),
+        (TWO, None, "THEOREM Spec => T!Two", "Two is used, as the spec claims"),
+        (TWO, None, "Claim == T!One", "One is used, as the spec claims"),
+        (
+            PARTS + "One == Init /\\ [][FALSE]_x\nLive == <>(x = 0)",
+            None,
+            "",
+            "One is used, its only",
+        ),
+        (TWO, None, "", "Init and Next is used"),
+        (PARTS + "Halt == x' # x", "INIT Init NEXT Halt", "", "Init and Halt is used, as in"),
+        (PARTS.lower().replace("variable", "VARIABLE"), None, "", "init and step is used"),
+    ],
+)
+def test_the_formula_that_is_meant(abstract, cfg, claim, chosen):
+    module("Top", abstract.replace("next", "step"), cfg)
+    module("M", f"VARIABLE x\nSpec == x = 0 /\\ [][x' = x]_x\nT == INSTANCE Top\n{claim}")
+    assert chosen in " ".join(each.message for each in understood("Top").diagnostics)
+
+
+def test_the_abstract_specs_own_model_gives_what_nothing_else_does():
+    abstract = r"""
+        CONSTANTS Shared, Keys, Allows(_), defaultInitValue
+        VARIABLES x, key
+        Open == \E k \in Keys : Allows(k) /\ key' = k /\ x' = Shared
+        Spec == x = 0 /\ key = defaultInitValue /\ [][Open]_<<x, key>>
+    """
+    module("Top", abstract, None)
+    cfg = "SPECIFICATION Spec CONSTANTS Shared = 7 Keys = {k1, k2} Allows <- Fits"
+    module(
+        "MCTop",
+        "EXTENDS Top, FiniteSets, Naturals\nEnough == Cardinality(Keys) > 1\nFits(k) == Enough",
+        cfg,
+    )
+    module(
+        "M",
+        "CONSTANT Shared\nVARIABLE x\nSpec == x = 0 /\\ [][x' = Shared]_x",
+        "SPECIFICATION Spec CONSTANT Shared = 1",
+    )
+    answer = auxtransform.refines("M.tla", "Top")
+    assert (answer.verdict, [each.message for each in answer.diagnostics]) == (
+        "pass",
+        ["Keys, Allows: taken from the abstract spec's model, MCTop.cfg"],
+    )
+    assert auxtransform.refines("M.tla", "Top", constants={"Keys": "{k1}"}).verdict == "violation"
+
+
+def test_a_path_that_does_not_exist_is_no_other_file():
+    module("M", "VARIABLE x\nSpec == x = 0 /\\ [][x' = x]_x")
+    module("Top", "VARIABLE x\nSpec == x = 0 /\\ [][x' = x]_x", None)
+    with pytest.raises(InputError, match="there is no file old/Top"):
+        understood("old/Top.tla")
+
+
+@pytest.mark.parametrize(
+    ("guard", "verdict", "note"),
+    [("TRUE", "pass", "VIEW hides laps"), ("laps < 3", "violation", "without its VIEW")],
+)
+def test_a_view_stays_if_it_is_harmless(guard, verdict, note):
+    step = f"x' = (IF {guard} THEN 1 - x ELSE 2) /\\ laps' = laps + 1"
+    spec = f"EXTENDS Naturals\nVARIABLES x, laps\nSpec == x = 0 /\\ laps = 0 /\\ [][{step}]_<<x, laps>>"
+    module("M", f"{spec}\nShown == x", "SPECIFICATION Spec VIEW Shown")
+    module("Top", "EXTENDS Naturals\nVARIABLE x\nSpec == x = 0 /\\ [][x' = 1 - x]_x", None)
+    answer = auxtransform.refines("M.tla", "Top")
+    assert (answer.verdict, note in answer.diagnostics[-1].message) == (verdict, True)
