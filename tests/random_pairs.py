@@ -162,7 +162,8 @@ class RandomPair:
                 actions[index] = actions[index - 1]
         spec = f"Spec == Init /\\ [][Next]_{subscript}{more}"
         if self.idle_hidden:
-            spec = f"VARIABLE h\nSpec == Init /\\ h = 0 /\\ [][Next /\\ h' = h]_<<h, {subscript}>>{more}"
+            spec = "VARIABLE h\nSpec == Init /\\ h = 0"
+            spec += f" /\\ [][Next /\\ h' = h]_<<h, {subscript}>>{more}"
         return f"{self.text(initial, actions, also)}\n{spec}"
 
     def model(self):
@@ -194,9 +195,9 @@ class RandomPair:
         module("Abs", self.abstract(), None)
         definitions, kept, others = self.model()
         # TLC refuses to replace something in a module that the model does not have.
-        module("MCImpl", "\n".join(["EXTENDS Impl", "Other == INSTANCE Abs WITH h <- 0"
-                                    if self.idle_hidden else "Other == INSTANCE Abs", *definitions]),
-               "\n".join([*kept, *others]))  # fmt: skip
+        other = "Other == INSTANCE Abs" + (" WITH h <- 0" if self.idle_hidden else "")
+        text = "\n".join(["EXTENDS Impl", other, *definitions])
+        module("MCImpl", text, "\n".join([*kept, *others]))
         values = self.mapping | ({"h": "0"} if self.idle_hidden else {})
         given = ", ".join(f"{name} <- {value}" for name, value in values.items())
         oracle = ["EXTENDS MCImpl", "A == INSTANCE Abs" + (f" WITH {given}" if given else "")]

@@ -58,7 +58,7 @@ def test_a_module_comes_before_an_instance_of_its_name_and_says_so(cli):
     done = cli("refines", "M.tla", "Tally")
     assert (done.code, "Hidden: total" in done.out) == (0, True)
     command = ("refines", "M.tla")
-    wrong = follow(cli, command, done, r"To use it, refine (\S+)\.")
+    wrong = follow(cli, command, done, r"To use it, refine (\S+Tally\S+)\.")
     assert (wrong.code, "It comes down to total" in wrong.out) == (1, True)
     assert follow(cli, (*command, "M!Tally"), wrong, r"use (--hide \w+)").code == 0
 
@@ -72,7 +72,8 @@ def test_advice_for_a_mapping_that_the_user_typed(cli):
 def test_namesakes_that_mean_other_things(cli):
     module(
         "M",
-        "VARIABLES a, pc, st\nSpec == a = 0 /\\ pc = 1 /\\ st = 1 /\\ [][a' = 0 /\\ UNCHANGED <<pc, st>>]_<<a, pc, st>>",
+        "VARIABLES a, pc, st\nv == <<a, pc, st>>\nSpec == a = 0 /\\ pc = 1 /\\ st = 1 "
+        "/\\ [][UNCHANGED v]_v",
     )
     module(
         "Top",
@@ -157,7 +158,8 @@ def test_a_path_that_does_not_exist_is_no_other_file():
 )
 def test_a_view_stays_if_it_is_harmless(guard, verdict, note):
     step = f"x' = (IF {guard} THEN 1 - x ELSE 2) /\\ laps' = laps + 1"
-    spec = f"EXTENDS Naturals\nVARIABLES x, laps\nSpec == x = 0 /\\ laps = 0 /\\ [][{step}]_<<x, laps>>"
+    spec = "EXTENDS Naturals\nVARIABLES x, laps\n"
+    spec += f"Spec == x = 0 /\\ laps = 0 /\\ [][{step}]_<<x, laps>>"
     module("M", f"{spec}\nShown == x", "SPECIFICATION Spec VIEW Shown")
     module("Top", "EXTENDS Naturals\nVARIABLE x\nSpec == x = 0 /\\ [][x' = 1 - x]_x", None)
     answer = auxtransform.refines("M.tla", "Top")

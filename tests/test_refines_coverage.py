@@ -1,4 +1,4 @@
-"""What a verdict of `refines` covers: every conjunct, every step, and all that it says it leaves out."""
+"""What a verdict of `refines` covers: every conjunct, every step, and what it leaves out."""
 
 import pytest
 
@@ -133,7 +133,11 @@ def test_an_abstract_subscript_that_leaves_out_a_variable():
 
 
 def test_strings_outside_ascii_survive_a_long_queue():
-    spec = "EXTENDS Naturals\nVARIABLES x, y\nSpec == x = \"naïve\" /\\ y \\in 1..9000 /\\ [][y > 0 /\\ y' = 0 /\\ x' = x]_<<x, y>>"
+    spec = r"""
+        EXTENDS Naturals
+        VARIABLES x, y
+        Spec == x = "naïve" /\ y \in 1..9000 /\ [][y > 0 /\ y' = 0 /\ x' = x]_<<x, y>>
+    """
     answer = decide(spec, 'x = "naïve" /\\ h = 0 /\\ [][FALSE]_<<x, h>>')
     assert (answer.verdict, answer.states) == ("pass", 9001)
 
@@ -144,7 +148,7 @@ def test_strings_outside_ascii_survive_a_long_queue():
         ('x\' = CHOOSE w \\in {"a" \\o "b", "c"} : TRUE', True),
         ("x' = Len(CHOOSE w \\in {ToString(n) : n \\in {1, 10}} : TRUE)", True),
         (
-            "x' = [x EXCEPT !.name = Tail(@)] \\/ x' = CHOOSE r \\in {x, [name |-> \"abc\"]} : TRUE",
+            "x' = [x EXCEPT !.id = Tail(@)] \\/ x' = CHOOSE r \\in {x, [id |-> \"abc\"]} : TRUE",
             True,
         ),
         ('x\' = [a |-> "p" \\o "q"] \\/ x\' = CHOOSE w \\in {x["a"], "r"} : TRUE', True),

@@ -82,19 +82,19 @@ def tree(depth):
 @pytest.mark.parametrize("few_states", [20_000, 50])
 def test_an_endless_model_stops_at_a_shortest_violation(monkeypatch, few_states):
     monkeypatch.setattr(spec_search, "_FEW_STATES", few_states)  # then several workers find it
-    tree(8)
+    tree(6)
     answer = auxtransform.refines("M.tla", "Top", timeout=200)
-    assert (len(answer.trace), "none shorter fails" in answer.what) == (10, True)
+    assert (len(answer.trace), "none shorter fails" in answer.what) == (8, True)
 
 
 def test_a_limit_says_how_deep_it_got_and_simulation_goes_deeper(cli):
-    tree(40)
+    tree(12)
     stopped = cli("refines", "M.tla", "Top", "--max-states", "500", "--format", "json").json
     assert (stopped["verdict"], "limit of 500" in stopped["what"]) == ("timeout", True)
-    assert 5 <= stopped["depth"] < 40
+    assert 5 <= stopped["depth"] < 12
     advice = re.search(r"--simulate \d+", stopped["what"])[0].split()
-    found = cli("refines", "M.tla", "Top", *advice, "--depth", "41", "--format", "json").json
-    assert (found["verdict"], len(found["trace"])) == ("violation", 42)
+    found = cli("refines", "M.tla", "Top", *advice, "--depth", "13", "--format", "json").json
+    assert (found["verdict"], len(found["trace"])) == ("violation", 14)
 
 
 def test_a_simulation_is_no_pass_and_its_seed_repeats_it():

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory, mkdtemp
 from threading import Event, Lock
 from typing import NamedTuple, Protocol
 
-from auxtransform.checking import accents, coverage
+from auxtransform.checking import coverage
 from auxtransform.checking.coverage import Finding
 from auxtransform.checking.reporting import result_of, warnings_of
 from auxtransform.checking.results import Options, Report, Result
@@ -154,15 +154,12 @@ class _Session:
         if self.cancelled.is_set():
             return _skipped(entry, "interrupted")
         job, watch = prepared.jobs[entry], self._watcher(entry.name)
-        accented = accents.first_in(target.models[entry])
         is_shared = entry is target.main and (options.distributed or options.local_workers)
         run = self._on_cluster(target, job, watch) if is_shared else None
         extra = ["-workers", options.workers, *options.tlc_options]
-        run = run or self._runner.check(
-            job, extra, watch, [accents.JAVA_OPTION] if accented else []
-        )
+        run = run or self._runner.check(job, extra, watch)
         target.diagnostics.extend(warnings_of(target, run))
-        findings = [*prepared.findings[entry], *accents.review(accented, run.output.states)]
+        findings = list(prepared.findings[entry])
         if entry is target.main and run.verdict in ("pass", "simulated", "violation"):
             findings += _abstract_assumptions(target)
         result = coverage.qualified(result_of(target, entry, run), findings)
@@ -178,8 +175,8 @@ class _Session:
     def _on_cluster(self, target: Target, job: Job, watch: Watcher) -> Run | None:
         """None if ordinary TLC has to give the verdict."""
         options, model = self._options, target.models[target.main]
-        if accented := accents.first_in(model):
-            message = f"distributed TLC would damage {accented}, so ordinary TLC is used"
+        if job.accented:
+            message = f"distributed TLC would damage {job.accented}, so ordinary TLC is used"
             target.diagnostics.append(Diagnostic("note", message))
             return None
         formulas = [

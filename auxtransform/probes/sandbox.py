@@ -7,6 +7,7 @@ from pathlib import Path
 from auxtransform.model.resolved import Model
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax.printer import unused_name
+from auxtransform.tlc import accents
 from auxtransform.tlc.process import Surroundings
 from auxtransform.tlc.runner import Job, Runner
 
@@ -26,6 +27,7 @@ class Sandbox:
         self._surroundings = Surroundings(folder.absolute(), [*workspace.places, *more_places])
         self._written: set[str] = set()
         self._names: set[str] = set()
+        self._our_texts: list[str] = []  # those that are not ASCII
 
     def new_name(self, wanted: str) -> str:
         def is_taken(name: str) -> bool:
@@ -36,6 +38,8 @@ class Sandbox:
 
     def write(self, module: str, text: str) -> None:
         self._written.add(module)
+        if not text.isascii():
+            self._our_texts.append(text)
         (self.scratch / f"{module}.tla").write_text(text, encoding="utf-8")
 
     def job(self, root: str, model: Model) -> Job:
@@ -44,7 +48,9 @@ class Sandbox:
         for name in self.workspace.paths.keys() - self._written:
             shutil.copyfile(self.workspace.paths[name], self.scratch / f"{name}.tla")
             self._written.add(name)
-        return Job(self.scratch / f"{root}.tla", model.config(), self._surroundings)
+        texts = [module.code for module in self.workspace.modules.values()]
+        accented = accents.first_in([*texts, *map(str, model.assignments), *self._our_texts])
+        return Job(self.scratch / f"{root}.tla", model.config(), self._surroundings, accented)
 
     def overridden(self) -> list[str]:
         """The modules that have a Java class beside them, or in a library's folder."""

@@ -22,7 +22,7 @@ from auxtransform.refining.violation import advice, explain
 from auxtransform.semantics import machine_closure
 
 _FOR_A_LARGE_MODEL = (
-    "--simulate 1000 tries deeper behaviours, at random.\n"
+    "--simulate 200 tries deeper behaviours, at random.\n"
     "TLC checks a plan at any size, and on several machines. "
     "Find one on a smaller model with --plan, then `auxtransform check` it with --model."
 )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.syntax.config import Config
-from auxtransform.tlc import process
+from auxtransform.tlc import accents, process
 from auxtransform.tlc.discovery import Tools
 from auxtransform.tlc.output import Output, Verdict
 from auxtransform.tlc.process import Surroundings
@@ -21,6 +21,7 @@ class Job(NamedTuple):
     module: Path  # in a scratch folder, with every module that it needs
     config: Config
     surroundings: Surroundings
+    accented: str | None = None  # a string in it that is not ASCII
 
 
 class Run(NamedTuple):
@@ -66,8 +67,16 @@ class Runner:
         quiet = ["-noGenerateSpecTE"] if self.tools.jar.knows("-noGenerateSpecTE") else []
         arguments = ["tlc2.TLC", *self.arguments(job), *quiet, *extra, str(job.module)]
         options = ["-Dtlc2.TLC.progressInterval=1", *java_options]
+        if job.accented:
+            options.append(accents.JAVA_OPTION)
+
+        def watch_accents(output: Output) -> tuple[Verdict, str] | None:
+            if job.accented and (output.states or 0) > accents.MOST_STATES:
+                return "timeout", accents.too_many(job.accented)
+            return watch(output)
+
         with process.java(self.tools, options, arguments, job.surroundings) as tlc:
-            return self.follow(tlc, watch)
+            return self.follow(tlc, watch_accents)
 
     def follow(self, tlc: process.Process, watch: Watcher) -> Run:
         output, start = Output(), time.monotonic()
