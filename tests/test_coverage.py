@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import history_plan, is_current_tlc, module, write
+from helpers import edit, history_plan, is_current_tlc, module, write
 
 STAIRS = r"""
     EXTENDS Naturals, TLC
@@ -91,6 +91,15 @@ def test_only_liveness_goes_with_the_liveness(cli, conjunct, verdict):
     module("A", f"{RISING}Spec == Rises /\\ {conjunct}", cfg=None)
     result = main_result(cli, head="refinement = { module = 'A', liveness = false }")
     assert result["verdict"] == verdict
+
+
+def test_format_2_had_dropped_that_safety(cli):
+    module("M", STAIRS + "    Spec == Init /\\ [][Next]_vars", MODEL)
+    module("A", f"{RISING}Spec == Rises /\\ [](n < 9)", cfg=None)
+    cli("apply", history_plan("refinement = { module = 'A', liveness = false }", "init = 0"))
+    edit("MH.tla", "auxtransform.format: 3", "auxtransform.format: 2")
+    done = cli("check", "MH.tla")
+    assert (done.code, "[](n < 9) of A was left out as liveness" in done.out) == (3, True)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from auxtransform.model.resolved import (
     FORMULA,
     INVARIANTS_AND_PROPERTIES,
     REDUCTIONS,
+    Model,
 )
 from auxtransform.semantics import namesakes
 from auxtransform.semantics.conjuncts import StepRelation
@@ -31,6 +32,7 @@ def review(target: Target, entry: ModelEntry) -> list[Finding]:
     findings += _constraints(target, entry)
     if entry is target.main:
         findings += staleness.review(target.module, target.workspace)
+        findings += staleness.dropped_safety(target.manifest, target.models[entry].scopes)
         findings += [*_recorded(target), *_subscript(target), *_keywords(target)]
     return findings
 
@@ -106,10 +108,14 @@ def _described(impurity: Node) -> str:
     return f"{impurity.text}{where}, which is no function of the state"
 
 
+def beyond_constraints(model: Model) -> list[Omission]:
+    names = ", ".join(constraint.text for constraint in model.formulas(*CONSTRAINTS))
+    return [Omission(f"what lies beyond {names}")] if names else []
+
+
 def _constraints(target: Target, entry: ModelEntry) -> Iterator[Finding]:
     model = target.models[entry]
-    if constraints := model.formulas(*CONSTRAINTS):
-        yield Omission(f"what lies beyond {', '.join(each.text for each in constraints)}")
+    yield from beyond_constraints(model)
     new = target.new_formulas(entry, "PROPERTY", *CONSTRAINTS)
     if warning := reductions.liveness_under_constraint(model, new):
         yield warning

@@ -10,10 +10,10 @@ from threading import Event, Lock
 from typing import NamedTuple, Protocol
 
 from auxtransform.checking import coverage
-from auxtransform.checking.coverage import Finding
+from auxtransform.checking.coverage import Finding, Omission
 from auxtransform.checking.reporting import result_of, warnings_of
 from auxtransform.checking.results import Options, Report, Result
-from auxtransform.checking.review import misreading, review
+from auxtransform.checking.review import beyond_constraints, misreading, review
 from auxtransform.checking.target import Target, load_target
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors import limits
@@ -233,9 +233,10 @@ class _Session:
     def _equivalence(self, target: Target, progress: _Progress) -> Result:
         from auxtransform.checking import equivalence
 
-        return equivalence.compare(
-            target, self._options.max_states or limits.GRAPH_STATES, progress
-        )
+        limit = self._options.max_states or limits.GRAPH_STATES
+        result = equivalence.compare(target, limit, progress)
+        model = target.models[target.main]
+        return coverage.qualified(result, [Omission("liveness"), *beyond_constraints(model)])
 
     def _draw(self, target: Target, progress: _Progress) -> Result:
         from auxtransform.checking import picture

@@ -7,9 +7,13 @@ from auxtransform.emit import manifest
 from auxtransform.emit.manifest import Manifest
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model.locating import read_config
+from auxtransform.semantics import conjuncts, formula
+from auxtransform.semantics.scopes import Scopes
+from auxtransform.semantics.symbols import Definition
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import source
 from auxtransform.syntax.modules import ModuleText, parse_module
+from auxtransform.syntax.printer import describe
 
 _REGENERATE = "Regenerate it, with the command in its header."
 
@@ -38,6 +42,22 @@ def review(target: ModuleText, workspace: Workspace) -> Iterator[Finding]:
             remedy = f"Check it too: auxtransform check {place.file}"
             yield Diagnostic("warning", message, place, remedy)
             yield Omission(f"the side conditions of {module.name}")
+
+
+def dropped_safety(record: Manifest, scopes: Scopes) -> Iterator[Finding]:
+    """With `liveness = false`, format 2 kept only Init /\\ [][Next]_vars of the abstract spec."""
+    if record.format != 2 or not record.scope or not record.refines:
+        return
+    _command, _spec, designation, *_options = record.refines
+    module, _, name = designation.partition("!")
+    path = scopes.workspace.locate(module)
+    names = scopes.top.scope(scopes.workspace.open(path)).exported if path else {}
+    abstract = names.get(name or "Spec")
+    if not isinstance(abstract, Definition):
+        return
+    left_out = formula.split(abstract, safety=True).liveness
+    for part in (part for part in left_out if not conjuncts.is_liveness(part)):
+        yield NoPass(f"{describe(part)} of {module} was left out as liveness. {_REGENERATE}")
 
 
 def _has_changed(record: Manifest, workspace: Workspace) -> bool:
