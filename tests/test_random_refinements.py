@@ -55,7 +55,7 @@ def steps_plan(seed):
         settings = {"does": f"Abstract!{does}"}
         settings |= {"when": spec.pick(spec.guard(scope), "x' # x")} if spec.chance(0.4) else {}
         settings |= {"after": ["Abstract!Still", "Abstract!Turn"]} if spec.chance(0.2) else {}
-        if spec.chance(0.2) and "'" not in settings.get("when", ""):
+        if spec.chance(0.3):
             settings["before"] = [spec.pick("Abstract!Still", "Abstract!Picky(2)")]
         lines += [f'"{selector}".{key} = {json.dumps(text)}' for key, text in settings.items()]
     Path("steps.aux.toml").write_text("\n".join(lines) + "\n")

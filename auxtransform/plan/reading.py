@@ -152,7 +152,7 @@ class _Positions:
         parts = []
         while self._skip(".") and self._peek() not in ("=", "]"):
             token = self._tokens.pop()
-            is_quoted = token[0][0] in "'\""
+            is_quoted = token[0].startswith(("'", '"'))
             name = tomllib.loads(f"k = {token[0]}")["k"] if is_quoted else token[0]
             parts.append((name, token.start()))
         return parts

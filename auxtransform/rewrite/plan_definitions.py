@@ -9,7 +9,7 @@ from auxtransform.semantics.extension import Declare, Define, Extension, Instant
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import NamedInstance, Resolver
 from auxtransform.semantics.scopes import Scope
-from auxtransform.semantics.symbols import Constant, Definition
+from auxtransform.semantics.symbols import Constant, Definition, Global
 from auxtransform.syntax import lexical, operators
 from auxtransform.syntax.modules import (
     Declaration,
@@ -159,7 +159,8 @@ def substitutions(
         syntax = given.get(name) or Node("name", name, (), ("",), instantiated.span)
         values[name] = resolver.operator(syntax, declaration.arity)
         highest = Level.STATE if declaration.is_variable else Level.CONSTANT
-        is_replaced = getattr(values[name].symbol, "replacement", None)
+        symbol = values[name].symbol
+        is_replaced = isinstance(symbol, Global) and symbol.replacement  # its level is not known
         if has_variables and level(values[name]) > highest and not is_replaced:
             kind = "variable" if declaration.is_variable else "constant"
             raise InputError(

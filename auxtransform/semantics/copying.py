@@ -31,7 +31,7 @@ def obstacle(
         is_used = not (safety and node.kind == "fairness")
         if instance and is_used and hides_primes(node) and not instance.keeps_enabled:
             return f"{name} uses ENABLED or fairness, which its instance's substitution changes"
-        if node.kind == "select" and not getattr(node.children[0].symbol, "spelling", None):
+        if node.kind == "select" and not _can_be_named(node.children[0].symbol):
             return f"{name} names a part of a LOCAL definition"
         if not isinstance(symbol, Definition):
             continue
@@ -42,7 +42,12 @@ def obstacle(
     return None
 
 
+def _can_be_named(symbol: Symbol | None) -> bool:
+    return isinstance(symbol, Definition) and symbol.spelling is not None
+
+
 def hides_primes(node: Node) -> bool:
+    """Whether the node quantifies over the next state, which a substitution must not enter."""
     return node.kind == "fairness" or node.is_operator("ENABLED") or node.is_operator("\\cdot")
 
 

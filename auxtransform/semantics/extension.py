@@ -41,6 +41,8 @@ class Instantiate(NamedTuple):
 
 
 class State(NamedTuple):
+    """States a formula. Like its neighbours, this is named for what it does to the module."""
+
     keyword: str  # THEOREM or ASSUME
     formula: Node
 
@@ -78,7 +80,10 @@ def macro(node: Node) -> Macro:
 
 
 class Extension:
-    """`names` is all that the module can see. `nearby` is what a model sees beside it."""
+    """A new module that extends others. emit/layout.py turns its `items` into text.
+
+    `names` is all that the module can see. `nearby` is what a model sees beside it.
+    """
 
     def __init__(
         self,
@@ -128,7 +133,8 @@ class Extension:
     def claim(self, name: str, place: Place) -> None:
         """Checks a name that the user chose."""
         if self.is_taken(name):
-            module = getattr(self.names.get(name) or self._nearby[name], "module", None)
+            known = self.names.get(name) or self._nearby[name]
+            module = known.module if isinstance(known, Global) else ""
             where = f" in the module {module}" if module and module != self.name else ""
             raise InputError(f"the name {name} is already in use{where}", place, "Choose another.")
 
@@ -172,7 +178,11 @@ class Extension:
     @property
     def exported(self) -> dict[str, Entry]:
         """Without the names that copies have here."""
-        return {n: entry for n, entry in self.names.items() if getattr(entry, "spelling", True)}
+        return {
+            name: entry
+            for name, entry in self.names.items()
+            if not isinstance(entry, Definition) or entry.spelling
+        }
 
     def instance(
         self, module: str, values: Mapping[str, Node], name: str | None = None

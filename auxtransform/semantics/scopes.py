@@ -95,7 +95,8 @@ class Instance:
 
     def nest(self, submodules: Mapping[str, ModuleText], outer: Mapping[str, Entry]) -> None:
         """Submodules can extend and instantiate each other, and see the module around them."""
-        self._submodules, self._outer = submodules, outer
+        self._submodules = submodules
+        self._outer = outer
 
     def scope_named(self, name: Name) -> Scope:
         if submodule := self._submodules.get(name.text):

@@ -1,6 +1,7 @@
 """Making and recombining nodes, with parentheses wherever the meaning could otherwise change."""
 
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 from typing import Literal
 
 from auxtransform.syntax.operators import ATOM, JUNCTION, LOOSE, RELATION, TERM, TIGHTNESS
@@ -104,8 +105,16 @@ def compose(kind: Kind, text: str, children: Sequence[Node], glue: Sequence[str]
     return Node(kind, text, tuple(fitted), draft.glue)
 
 
-def list_glue(opening: str, count: int, closing: str) -> tuple[str, ...]:
-    return (opening, *[", "] * (count - 1), closing) if count else (opening + closing,)
+def list_glue(opening: str, count: int, closing: str, separator: str = ", ") -> tuple[str, ...]:
+    """The glue for so many children in a row."""
+    if count == 0:
+        return (opening + closing,)
+    return (opening, *repeat(separator, count - 1), closing)
+
+
+def bullet_glue(kind: Kind, count: int) -> tuple[str, ...]:
+    sign = JUNCTION_SIGNS[kind]
+    return list_glue(f"{sign} ", count, "", f"\n{sign} ")
 
 
 def literal(text: str) -> Node:
@@ -165,7 +174,7 @@ def index(of: Node, position: int) -> Node:
 
 
 def infix(operator: str, *operands: Node) -> Node:
-    return compose("infix", operator, operands, ["", *[f" {operator} "] * (len(operands) - 1), ""])
+    return compose("infix", operator, operands, list_glue("", len(operands), "", f" {operator} "))
 
 
 def operator(symbol: Symbol, left: Node, right: Node) -> Node:
@@ -225,8 +234,7 @@ def bullets(kind: Literal["and", "or"], items: Iterable[Node]) -> Node:
         flat += inner.children if inner.kind == kind and inner.text == BULLETS else [inner]
     if len(flat) == 1:
         return flat[0]
-    sign = JUNCTION_SIGNS[kind]
-    return Node(kind, BULLETS, tuple(flat), (f"{sign} ", *[f"\n{sign} "] * (len(flat) - 1), ""))
+    return Node(kind, BULLETS, tuple(flat), bullet_glue(kind, len(flat)))
 
 
 def junction(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
@@ -243,10 +251,10 @@ def junction(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
 
 
 def on_one_line(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
-    glue = ["", *[f" {JUNCTION_SIGNS[kind]} "] * (len(items) - 1), ""]
+    glue = list_glue("", len(items), "", f" {JUNCTION_SIGNS[kind]} ")
     return compose(kind, INFIX, items, glue) if len(items) > 1 else items[0]
 
 
 def let(definitions: Sequence[Node], body: Node) -> Node:
-    glue = ("LET ", *["\n    "] * (len(definitions) - 1), "\nIN  ", "")
+    glue = (*list_glue("LET ", len(definitions), "\nIN  ", "\n    "), "")
     return Node("let", "", (*definitions, body), glue)

@@ -205,11 +205,8 @@ class Converter:
         start = self._parsed.start(raw.named_children[0].named_children[0])
         for item in items:
             self._check_inside_list(item, self._parsed.column(start))
-        sign = build.JUNCTION_SIGNS[kind]
-        glue = (f"{sign} ", *[f"\n{sign} "] * (len(items) - 1), "")
-        return Node(
-            kind, BULLETS, items, glue, Span(self._parsed.source, start, self._parsed.end(raw))
-        )
+        span = Span(self._parsed.source, start, self._parsed.end(raw))
+        return Node(kind, BULLETS, items, build.bullet_glue(kind, len(items)), span)
 
     _convert_disj_list = _convert_conj_list
 

@@ -110,7 +110,7 @@ class _EntryFinder:
         self._require_independent(*bounds)
         (body,) = [child for child in node.children if child.kind != "bound"]
         found = self.read(body)
-        glue = (*build.list_glue("{", 1, " : "), *[", "] * (len(bounds) - 1), "}")
+        glue = ("{", *build.list_glue(" : ", len(bounds), "}"))
         if found is _NO_ENTRIES:
             return found
         if found.kind != "set" or len(found.children) > 1:
