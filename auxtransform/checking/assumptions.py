@@ -21,10 +21,13 @@ _REMEDY = "What is proved of {} may not carry over. Change the constants, or the
 
 def _unchecked(target: Target) -> list[Assumption]:
     """Those that the spec does not make too."""
-    model, workspace, found = target.models[target.main], target.workspace, []
+    model = target.models[target.main]
+    workspace = target.workspace
+    found = []
     for unit in target.module.units:
         if isinstance(unit, InstanceText) and unit.name and unit.name.startswith("Abstract"):
-            instance, module = model.names.get(unit.name), workspace.modules.get(unit.module.text)
+            instance = model.names.get(unit.name)
+            module = workspace.modules.get(unit.module.text)
             if isinstance(instance, NamedInstance) and module and not instance.parameters:
                 found += assumptions.of_instance(instance, module, workspace)
     if not found:

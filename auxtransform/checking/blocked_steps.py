@@ -43,7 +43,8 @@ def _blocked(node: Node, module: str) -> _Blocked | None:
     elif node.kind == "and" and (last := node.children[-1].bare()).is_operator("~"):
         if not calls(last.children[0], CAN_FOLLOW):
             return None
-        step, possible = node, terms.unfold(last.children[0].bare()).bare()
+        step = node
+        possible = terms.unfold(last.children[0].bare()).bare()
     else:
         return None
     bounds = possible.children[:-1] if possible.kind == "exists" else ()
@@ -57,8 +58,10 @@ def explained(target: Target, condition: str, result: Result) -> Result:
     definition = target.base.names.get(condition)
     if not isinstance(definition, Definition):
         return result
-    last, kinds = result.trace[-1], target.manifest.variables
-    replay, marker = Replay(target.base, [parsed(last.state)]), Marker()
+    last = result.trace[-1]
+    kinds = target.manifest.variables
+    replay = Replay(target.base, [parsed(last.state)])
+    marker = Marker()
     changing = [v for v in target.base.variables if kinds.get(v.name) != "hidden"]
     names: list[str] = []
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from auxtransform.tlc.values import Function, Value, canonical, in_order, is_field, render
 
-_SHORT = 40
+_SHORT = 40  # characters; such a value is easier to read whole
 
 
 def summary(state: Mapping[str, str]) -> list[str]:
@@ -38,7 +38,8 @@ def _brief(value: Value) -> str:
 def _changes(path: str, old: Value, new: Value) -> Iterator[str]:
     if old == new:
         return
-    whole, parts = f"{path} = {_brief(new)}", []
+    whole = f"{path} = {_brief(new)}"
+    parts = []
     if isinstance(old, frozenset) and isinstance(new, frozenset):
         parts += [f"{path} gains {_brief(member)}" for member in in_order(new - old)]
         parts += [f"{path} loses {_brief(member)}" for member in in_order(old - new)]

@@ -34,7 +34,8 @@ from auxtransform.tlc.output import Output, Verdict
 from auxtransform.tlc.runner import Run
 from auxtransform.tlc.values import UnreadableError
 
-_ABOUT_THE_STEPS_ALONE = {2114, 2132}  # TLC's codes for a deadlock and for a failed Assert
+_DEADLOCK = 2114
+_FAILED_ASSERT = 2132
 
 
 def _ignored_by_tlc(target: Target) -> list[Node]:
@@ -73,7 +74,7 @@ def _first_relation(spec: Formula) -> StepRelation:
 
 def confirmed(target: Target, run: Run, violation: Result, tlc_options: Sequence[str]) -> Result:
     """The violation, or no verdict."""
-    if violation.loop is not None or run.output.errors[0][0] in _ABOUT_THE_STEPS_ALONE:
+    if violation.loop is not None or run.output.errors[0][0] in (_DEADLOCK, _FAILED_ASSERT):
         return violation  # to find an infinite behaviour, TLC has used every conjunct
     ignored = _ignored_by_tlc(target)
     if not ignored:

@@ -53,7 +53,8 @@ def without_alias(
     target: Target, run: Run, result: Result, tlc_options: Sequence[str]
 ) -> tuple[Run, Result]:
     """An ALIAS leaves out the variables that are needed here."""
-    model, runner = target.models[target.main], target.sandbox.runner
+    model = target.models[target.main]
+    runner = target.sandbox.runner
     if not model.formula("ALIAS") or not runner.tools.jar.knows("ALIAS"):
         return run, result
     job = target.sandbox.job(target.main.name, model.derived(without=["ALIAS"]))
@@ -88,7 +89,8 @@ def _about_fairness(target: Target, result: Result) -> list[str]:
 
 
 def _refines_command(target: Target) -> str:
-    words, folder = list(target.manifest.refines), target.path.parent
+    words = list(target.manifest.refines)
+    folder = target.path.parent
     if not words:
         return ""
     for index in range(1, len(words)):

@@ -21,12 +21,15 @@ from auxtransform.tlc.values import Function, Value, render
 
 # What a printed row says: an abstract state, or something of one conjunct of one attempt.
 _STATE, _REACHED, _HOLDS, _FALSE, _STOPPED, _GOT_THROUGH = range(6)
+_LONGEST_CONJUNCT = 200  # characters; the place leads to the rest
 _Key = tuple[int, Value]  # an attempt, and the values of its arguments
 
 
 def miss(action: str, arguments: Sequence[Value], conjunct: Conjunct) -> Miss:
-    outer, inner = conjunct.outer, conjunct.node
-    place, within = _place(outer), ""
+    outer = conjunct.outer
+    inner = conjunct.node
+    place = _place(outer)
+    within = ""
     if inner is not outer:
         at = _place(inner)
         within = f"{at.file}:{at.line}:{at.column}: {_text(inner)}"
@@ -42,15 +45,19 @@ def _text(node: Node) -> str:
     """As its author wrote it."""
     span = node.span
     text = lexical.without_comments(span.excerpt(), is_module=False) if span else describe(node)
-    return shorten(text, 200, placeholder=" ...")
+    return shorten(text, _LONGEST_CONJUNCT, placeholder=" ...")
 
 
 class _Attempt:
     """One abstract subaction, or the initial predicate, held against the last step or state."""
 
     def __init__(self, replay: Replay, number: int, name: str, sub: Subaction) -> None:
-        self._replay, self._number, self.name, self._sub = replay, number, name, sub
+        self._replay = replay
+        self._number = number
+        self.name = name
+        self._sub = sub
         self.conjuncts: list[Conjunct] = []
+        self._first_inside = 0  # the conjuncts before this one are on the way to the subaction
 
     def _say(self, kind: int, conjunct: int, *, inside: bool = True) -> Node:
         given = self._sub.arguments() if inside and self._sub.path else ()
@@ -60,7 +67,8 @@ class _Attempt:
 
     def strictly(self) -> Node:
         """Stops where TLC stopped when it checked the property."""
-        marker, path = Marker(), list[Frame]()
+        marker = Marker()
+        path = list[Frame]()
 
         def reaching(number: int, node: Node, inside: bool = False) -> Node:
             return build.bullets("and", [self._say(_REACHED, number, inside=inside), node])
@@ -102,21 +110,21 @@ class _Attempt:
         later = self.conjuncts[max(marks[_STOPPED] | marks[_REACHED]) + 1 :]
         untried = {c.outer for c in later if not c.is_guard and not c.is_frame}
         is_outside = max(marks[_REACHED]) < self._first_inside
-        return wrong + 1 + (1 if is_outside else 0.5) * len(untried)
+        weight = 1 if is_outside else 0.5
+        return wrong + 1 + weight * len(untried)
 
 
 def find(
     base: BaseModel, claim: Claim, trace: Sequence[Step], is_violated: bool
 ) -> tuple[list[Step], list[Miss]]:
-    replay, variables = (
-        Replay(base, [parsed(step.state) for step in trace]),
-        claim.instance.variables(),
-    )
+    replay = Replay(base, [parsed(step.state) for step in trace])
+    variables = claim.instance.variables()
     attempts = _attempts(replay, claim, len(trace) == 1) if is_violated else []
     tests = [each.strictly() for each in attempts] + [each.leniently() for each in attempts]
     state = replay.say(_STATE, replay.position, *variables.values())
     following = replay.say(_STATE, *map(build.primed, [replay.position, *variables.values()]))
-    start, step = [replay.start(), state], [replay.step(), following]
+    start = [replay.start(), state]
+    step = [replay.step(), following]
     if len(trace) == 1:
         start += [replay.evaluating(test) for test in tests]
     else:
@@ -171,7 +179,8 @@ def _nearest_first(
     keys = [key for key in furthest if key[0] not in entered or key[1] != Function(())]
     found: dict[str, Miss] = {}
     for key in sorted(keys, key=rank):
-        attempt, arguments = attempts[key[0]], key[1].items if isinstance(key[1], Function) else []
+        attempt = attempts[key[0]]
+        arguments = key[1].items if isinstance(key[1], Function) else []
         if attempt.name not in found:
             found[attempt.name] = miss(
                 attempt.name, arguments or [], attempt.conjuncts[furthest[key]]

@@ -38,7 +38,8 @@ def review(target: Target, entry: ModelEntry) -> list[Finding]:
 
 
 def _changes(target: Target, entry: ModelEntry, step: Node) -> ModelChanges:
-    model, conditions = target.models[entry], target.manifest.conditions
+    model = target.models[entry]
+    conditions = target.manifest.conditions
     new = target.new_formulas(entry, *INVARIANTS_AND_PROPERTIES, *CONSTRAINTS)
     if entry is not target.main:
         checks = [formula for formula in new if formula.text not in conditions]
@@ -54,7 +55,8 @@ def _changes(target: Target, entry: ModelEntry, step: Node) -> ModelChanges:
 
 
 def _users_formulas(target: Target) -> list[Node]:
-    model, own = target.models[target.main], target.users_config
+    model = target.models[target.main]
+    own = target.users_config
     kept = [f for role in model.keywords for f in model.formulas(role) if f.text in own.names(role)]
     return [*target.original(), *kept]
 
@@ -136,7 +138,8 @@ def _recorded(target: Target) -> Iterator[Finding]:
 
 def _subscript(target: Target) -> Iterator[Finding]:
     """[][Next]_v allows any step that leaves v unchanged, but TLC takes only those of Next."""
-    model, spec = target.models[target.main], target.formula(target.main)
+    model = target.models[target.main]
+    spec = target.formula(target.main)
     relations = [c for c in spec.conjuncts if isinstance(c, StepRelation)] if spec else []
     whole = {part.symbol for relation in relations for part in tuple_parts(relation.subscript)}
     if relations and (free := [v.name for v in model.variables if v not in whole]):

@@ -86,7 +86,8 @@ class _Session:
 
     def prepare(self, path: Path) -> _Prepared:
         options = self._options
-        module, diagnostics = path, []
+        module = path
+        diagnostics = []
         if path.suffix == ".toml":
             from auxtransform.generating.generation import generate
             from auxtransform.plan.reading import read_plan
@@ -95,7 +96,8 @@ class _Session:
             plan = plan._replace(trusts_reductions=options.trust_reductions)
             generation = generate(plan, ["apply", path], Path(mkdtemp(dir=self._scratch)))
             generation.files.write(force=False)
-            module, diagnostics = generation.module, generation.diagnostics
+            module = generation.module
+            diagnostics = generation.diagnostics
         elif options.module or options.model or options.trust_reductions:
             message = "--module, --model and --trust-reductions apply only to plans"
             raise InputError(
@@ -150,10 +152,12 @@ class _Session:
             self._listener.finished(name)
 
     def _model(self, prepared: _Prepared, entry: ModelEntry) -> Result:
-        options, target = self._options, prepared.target
+        options = self._options
+        target = prepared.target
         if self.cancelled.is_set():
             return _skipped(entry, "interrupted")
-        job, watch = prepared.jobs[entry], self._watcher(entry.name)
+        job = prepared.jobs[entry]
+        watch = self._watcher(entry.name)
         is_shared = entry is target.main and (options.distributed or options.local_workers)
         run = self._on_cluster(target, job, watch) if is_shared else None
         extra = ["-workers", options.workers, *options.tlc_options]
@@ -174,7 +178,8 @@ class _Session:
 
     def _on_cluster(self, target: Target, job: Job, watch: Watcher) -> Run | None:
         """None if ordinary TLC has to give the verdict."""
-        options, model = self._options, target.models[target.main]
+        options = self._options
+        model = target.models[target.main]
         if job.accented:
             message = f"distributed TLC would damage {job.accented}, so ordinary TLC is used"
             target.diagnostics.append(Diagnostic("note", message))
@@ -241,7 +246,8 @@ class _Session:
     def _draw(self, target: Target, progress: _Progress) -> Result:
         from auxtransform.checking import picture
 
-        path, limit = self._options.graph, self._options.max_states or limits.PICTURE_STATES
+        path = self._options.graph
+        limit = self._options.max_states or limits.PICTURE_STATES
         assert path
         explored = picture.explore(target, limit, progress)
         inputs = target.workspace.paths.values()

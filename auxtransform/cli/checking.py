@@ -87,7 +87,8 @@ def worker(server: str, timeout: float, jar: Path | None, java: Path | None, as_
     message = "the worker listens on a port of its own, on every interface, unauthenticated"
     warning = Diagnostic("warning", message, None, "Use a trusted network.")
     output.show([] if as_json else [warning])
-    tools, port = discovery.find_tools(java, jar), int(parts[2] or _PORT)
+    tools = discovery.find_tools(java, jar)
+    port = int(parts[2] or _PORT)
     output.end_tidily_on_signals()
     distributed.work(tools, parts[1], port, timeout, lambda line: click.echo(line, err=True))
     output.emit(as_json, {"ok": True}, [warning] if as_json else [])
@@ -107,7 +108,8 @@ def doctor(jar: Path | None, java: Path | None, as_json: bool) -> int:
     from auxtransform.tlc import discovery
 
     data: dict[str, Any] = {"java": None, "tlc": None}
-    diagnostics, lines = [], []
+    diagnostics = []
+    lines = []
     for key, title, require, named in (
         ("java", "Java", discovery.require_java, java),
         ("tlc", "TLC", discovery.require_jar, jar),

@@ -12,11 +12,15 @@ from auxtransform.checking.results import Miss, Step
 from auxtransform.cli.screen import fold, show_folded
 from auxtransform.tlc.values import canonical
 
-_WIDEST_CELL = 32
+_WIDEST_CELL = 32  # characters; a wider value is easier to follow by its changes
+_MARGIN = 7  # before a change, so that it stands under its step
+_GAP = 2  # between columns
+_INDENT = " " * 5  # as wide as the number of a step
 _SIDE_BY_SIDE = 110  # the narrowest screen with room for the abstract changes beside the others
 _SCREEN = 50  # lines
-_MOST_MISSES = 8
-_CHANGED, _ABSTRACT = "bold yellow", "cyan"
+_MOST_MISSES = 8  # so that the trace stays on the screen
+_CHANGED = "bold yellow"
+_ABSTRACT = "cyan"
 
 
 def as_json(trace: Sequence[Step]) -> list[dict[str, Any]]:
@@ -41,7 +45,8 @@ def _table(trace: Sequence[Step], width: int, first: int) -> list[Text]:
     """A column for each variable. Empty if they do not fit."""
 
     def column(name: str, states: Sequence[Mapping[str, str]], style: str = "") -> list[Text]:
-        cells, before = [Text(f"  {name}", f"bold {style}")], states[0].get(name, "")
+        cells = [Text(f"  {name}", f"bold {style}")]
+        before = states[0].get(name, "")
         for text in (state.get(name, "") for state in states):
             is_changed = bool(text) and canonical(text) != canonical(before)
             cells.append(Text(f"* {text}", _CHANGED) if is_changed else Text(f"  {text}", style))
@@ -57,7 +62,7 @@ def _table(trace: Sequence[Step], width: int, first: int) -> list[Text]:
         )
         columns += [column(n, [s.abstract for s in trace], _ABSTRACT) for n in trace[0].abstract]
     widths = [max(map(len, cells)) for cells in columns]
-    if max(widths[2:], default=0) > _WIDEST_CELL or sum(widths) + 2 * len(widths) > width:
+    if max(widths[2:], default=0) > _WIDEST_CELL or sum(widths) + _GAP * len(widths) > width:
         return []
     rows = [
         Text("  ").join(cell + " " * (w - len(cell)) for cell, w in zip(row, widths, strict=True))
@@ -75,7 +80,7 @@ def _folded(items: Sequence[str], room: int, packs: bool) -> list[str]:
     """With `packs`, an item goes on the line before if it fits there."""
     lines: list[str] = []
     for item in items:
-        parts = fold(item, room, 4)
+        parts = fold(item, room, hanging=4)
         if packs and lines and len(joined := f"{lines[-1]};  {parts[0]}") <= room:
             lines[-1:] = [joined, *parts[1:]]
         else:
@@ -85,17 +90,22 @@ def _folded(items: Sequence[str], room: int, packs: bool) -> list[str]:
 
 def _listed(trace: Sequence[Step], width: int, first: int, *, packs: bool) -> list[Text]:
     """What both specs have alike is shown once, on the abstract side."""
-    margin, has_abstract = " " * 7, bool(trace[0].abstract)
+    margin = " " * _MARGIN
+    has_abstract = bool(trace[0].abstract)
     is_beside = has_abstract and width >= _SIDE_BY_SIDE
-    room, sides = (width - 10) // 2 if is_beside else width - 8, []
+    room = width - _MARGIN - 1  # a line that fills the screen would wrap
+    if is_beside:
+        room = (room - _GAP) // 2
+    sides = []
     for index, step in list(enumerate(trace))[first:]:
         before = trace[index - 1] if index else None
         own = changes(before.state, step.state) if before else summary(step.state)
         theirs = changes(before.abstract, step.abstract) if before else summary(step.abstract)
         left = _folded([line for line in own if line not in theirs], room, packs)
-        right = [f"| {line}" for line in _folded(theirs, room - 2, packs)]
+        right = [f"| {line}" for line in _folded(theirs, room - len("| "), packs)]
         sides.append((Text.assemble(f"{index + 1:>3}  ", (step.action, "bold")), left, right))
-    lines, widest = [], max((len(line) for _, left, _ in sides for line in left), default=0)
+    lines = []
+    widest = max((len(line) for _, left, _ in sides for line in left), default=0)
     for heading, left, right in sides:
         lines.append(heading)
         if is_beside:
@@ -105,8 +115,9 @@ def _listed(trace: Sequence[Step], width: int, first: int, *, packs: bool) -> li
             lines += [Text(margin + line) for line in left]
             lines += [Text(margin + line, _ABSTRACT) for line in right]
     legend = "after the first state, only what changed"
-    legend += "; | marks the abstract spec, and what both have" * has_abstract
-    return [*lines, *(Text(f"     {line}", "dim") for line in fold(legend, width - 5))]
+    if has_abstract:
+        legend += "; | marks the abstract spec, and what both have"
+    return [*lines, *(Text(_INDENT + line, "dim") for line in fold(legend, width - len(_INDENT)))]
 
 
 def show_misses(screen: Console, heading: str, why: Sequence[Miss]) -> None:

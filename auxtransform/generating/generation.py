@@ -12,7 +12,7 @@ from auxtransform.emit.model_files import ModelFiles
 from auxtransform.emit.provenance import Provenance
 from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
 from auxtransform.generating.loading import load_subject, mistakes_namesakes
-from auxtransform.generating.models import Deriver
+from auxtransform.generating.models import ModelGenerator
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.name_clashes import refuse_namesakes
@@ -40,7 +40,8 @@ class Generation(NamedTuple):
 def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None) -> Generation:
     """`command` is how to ask for the same again, for the module's header."""
     subject = load_subject(plan.location, [name.text for name, _ in plan.constants])
-    folder, name = out or plan.location.module.parent, _module_name(plan, subject)
+    folder = out or plan.location.module.parent
+    name = _module_name(plan, subject)
     libraries = Libraries(subject.workspace, folder, name)
     transformed = transform(plan, subject, name, libraries.provide)
     warnings = [*subject.diagnostics, *transformed.findings.diagnostics]
@@ -49,9 +50,10 @@ def generate(plan: Plan, command: Sequence[str | Path], out: Path | None = None)
         warnings.append(Diagnostic("note", note))
     refuse_namesakes(subject, transformed, mistakes_namesakes)
 
-    layout, provenance = Layout(transformed.module, plan.edition), Provenance(plan, subject, folder)
-    deriver = Deriver(subject, plan, transformed)
-    models = [deriver.main(), *map(deriver.conditions, transformed.conditions)]
+    layout = Layout(transformed.module, plan.edition)
+    provenance = Provenance(plan, subject, folder)
+    generator = ModelGenerator(subject, plan, transformed)
+    models = [generator.main(), *map(generator.conditions, transformed.conditions)]
     texts = {f"{name}.tla": layout.text(provenance.heading(command))}
     cuts = {model.entry.cut: layout.outline(model.entry.cut) for model in models if model.entry.cut}
     model_files = ModelFiles(subject.model, {name: layout.outline(), **cuts}, plan.edition)

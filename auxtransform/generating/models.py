@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 from auxtransform.emit.manifest import WITHIN, ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic
+from auxtransform.generating.reducing import Reductions, original_variables
 from auxtransform.model import reductions
 from auxtransform.model.constants import Assigner
-from auxtransform.model.influence import whole_variables
 from auxtransform.model.purity import impurities
 from auxtransform.model.reductions import ModelChanges
-from auxtransform.model.resolved import CHECKS, CONSTRAINTS, FORMULA, REDUCTIONS, Model
+from auxtransform.model.resolved import CHECKS, CONSTRAINTS, FORMULA, Model
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
 from auxtransform.rewrite.conditions import ConditionsModel
@@ -23,7 +23,7 @@ from auxtransform.syntax.tree import Node
 _KEYWORD_FOR = {"state": "INVARIANT", "step": "PROPERTY"}
 
 
-class Derived(NamedTuple):
+class GeneratedModel(NamedTuple):
     entry: ModelEntry
     module: Extension
     model: Model
@@ -31,22 +31,21 @@ class Derived(NamedTuple):
     trusts: Sequence[str]  # the reductions that stay only because the user asked for that
 
 
-class Deriver:
+class ModelGenerator:
+    """The main model comes first, since the others must guess what it has guessed."""
+
     def __init__(self, subject: Subject, plan: Plan, transformed: Transformed) -> None:
-        self._subject, self._plan, self._done = subject, plan, transformed
+        self._subject = subject
+        self._plan = plan
+        self._done = transformed
         self._kinds = transformed.kinds
         self._main_assigner: Assigner | None = None
-        plans = {variable.name.text: variable for variable in plan.variables}
-        self._unviewed = {
-            variable: plans[variable.name].settings.places["view"]
-            for variable in transformed.added
-            if variable.name in plans and plans[variable.name].settings.values.get("view") is False
-        }
+        self._reductions = Reductions(subject, plan, transformed)
 
-    def main(self) -> Derived:
+    def main(self) -> GeneratedModel:
         done = self._done
         entry = ModelEntry("main", f"MC{done.module.name}")
-        module, model = self._begin(entry, done.module.name, FORMULA)
+        module, model = self._carried_over(entry, done.module.name, FORMULA)
         spec = done.result.whole
         if done.assumptions:
             spec = module.named("MCSpec", build.junction("and", [spec, *done.assumptions]))
@@ -69,13 +68,15 @@ class Deriver:
         is_cut_anew = any(call in new for call in checks["CONSTRAINT"])
         changes = ModelChanges(done.result.next, new, has_other_behaviours=predicts or is_cut_anew)
         evaluated = [node for _, node in done.findings.user_expressions] + new
-        return self._end(Derived(entry, module, model, notes, ()), done.added, changes, evaluated)
+        return self._completed(
+            GeneratedModel(entry, module, model, notes, ()), done.added, changes, evaluated
+        )
 
-    def conditions(self, given: ConditionsModel) -> Derived:
+    def conditions(self, given: ConditionsModel) -> GeneratedModel:
         done = self._done
         entry = ModelEntry("conditions", f"MC{given.name}", given.cut, given.before)
         without = (*FORMULA, *CHECKS, "CHECK_DEADLOCK")
-        module, model = self._begin(entry, given.cut or done.module.name, without)
+        module, model = self._carried_over(entry, given.cut or done.module.name, without)
         model.add("SPECIFICATION", given.spec)
         self._assume_constant_conditions(module, given)
         for name, condition in given.conditions.items():
@@ -88,7 +89,9 @@ class Deriver:
         model.ignore_deadlock()
         changes = ModelChanges(given.next, constraints, model.formulas(*_KEYWORD_FOR.values()))
         evaluated = [*(self._generated(name) for name in given.conditions), *constraints]
-        return self._end(Derived(entry, module, model, [], ()), given.declared, changes, evaluated)
+        return self._completed(
+            GeneratedModel(entry, module, model, [], ()), given.declared, changes, evaluated
+        )
 
     def _within(self, constraints: Sequence[Node], module: Extension, condition: str) -> Node:
         """TLC also checks invariants just outside a constraint, where it takes no more steps."""
@@ -107,123 +110,71 @@ class Deriver:
             if condition.form == "constant":
                 module.items.append(State("ASSUME", self._generated(name)))
 
-    def _begin(
+    def _carried_over(
         self, entry: ModelEntry, extended: str, without: Sequence[str]
     ) -> tuple[Extension, Model]:
         subject = self._subject
-        extends = [extended, *([] if subject.root is subject.base else [subject.root.name])]
+        extends = [extended] if subject.root is subject.base else [extended, subject.root.name]
         names = subject.root_scope.exported | self._done.module.exported
         module = Extension(entry.name, subject.scopes, extends, names, self._done.module.names)
         return module, subject.model.derived(module.names, without)
 
-    def _end(
+    def _completed(
         self,
-        draft: Derived,
+        draft: GeneratedModel,
         declared: Sequence[Variable],
         changes: ModelChanges,
         evaluated: list[Node],
-    ) -> Derived:
-        subject, plan, done = self._subject, self._plan, self._done
-        entry, module, model, notes, _ = draft
-        is_main, spec = entry.purpose == "main", model.formulas("SPECIFICATION")
+    ) -> GeneratedModel:
+        """With its constants and reductions. `evaluated` is what the user's model does not."""
+        module = draft.module
+        notes = list(draft.diagnostics)
         view_position = len(module.items)
         if any(self._kinds[variable] == "stuttering" for variable in declared):
-            notes += self._let_added_steps_pass(module, model)
-        is_open = plan.edition.guesses_from_use and any(
-            isinstance(entry, Constant) and not model.assigned(name)
-            for name, entry in subject.root_scope.visible.items()
-        )
-        if (
-            is_open
-            or subject.model_path is None
-            or plan.constants
-            or plan.definitions
-            or plan.extends
-        ):
-            evaluated = [*spec, *evaluated]
-        abstract = done.refinement.instance if done.refinement else None
-        assigner = Assigner(subject, module, model, evaluated, abstract, done.module.name)
-        for name, value in plan.constants:
-            assigner.give(name, value, is_main=is_main)
-        assigner.complete(done.result.initial if is_main else spec[0], self._main_assigner)
-        self._main_assigner = self._main_assigner or assigner
-        notes += assigner.diagnostics + (assigner.guesses() if is_main else [])
-
-        changes = changes._replace(
-            has_other_behaviours=changes.has_other_behaviours or self._has_other_spec(model),
-            expressions=[node for _, node in done.findings.user_expressions],
-        )
+            notes += self._let_added_steps_pass(module, draft.model)
+        notes += self._assign_constants(draft, evaluated)
+        # The view depends on the constants, but is written before their definitions.
         later = module.items[view_position:]
         del module.items[view_position:]
-        warnings = self._fit_symmetry(model, changes)
-        warnings |= self._fit_view(module, model, declared, changes)
+        warnings = self._reductions.fit(module, draft.model, declared, changes)
         module.items += later
-        if is_main:
-            notes += self._unviewed_but_read(changes)
-        if plan.trusts_reductions:
-            return draft._replace(trusts=list(warnings))
+        if draft.entry.purpose == "main":
+            notes += self._reductions.unviewed_but_read(changes.checks)
+        if self._plan.trusts_reductions:
+            return draft._replace(diagnostics=notes, trusts=list(warnings))
         return draft._replace(diagnostics=[*notes, *warnings.values()])
 
-    def _has_other_spec(self, model: Model) -> bool:
-        """Whether the formula, or a constant or definition that it uses, is not the user's."""
-        subject = self._subject
-        if not model.formulas(*REDUCTIONS):
-            return False  # then nothing depends on it
-        spec = [conjunct.node for conjunct in subject.formula.conjuncts]
-        used = [*spec, *subject.model.formulas(*subject.model.keywords)]
-        is_reassigned = reductions.assigns_otherwise(model, subject.config.assignments, used)
-        return is_reassigned or not subject.has_models_formula
+    def _assign_constants(self, draft: GeneratedModel, evaluated: list[Node]) -> list[Diagnostic]:
+        done = self._done
+        is_main = draft.entry.purpose == "main"
+        (spec,) = draft.model.formulas("SPECIFICATION")
+        if not self._is_covered_by_users_model(draft.model):
+            evaluated = [spec, *evaluated]
+        abstract = done.refinement.instance if done.refinement else None
+        assigner = Assigner(
+            self._subject, draft.module, draft.model, evaluated, abstract, done.module.name
+        )
+        for name, value in self._plan.constants:
+            assigner.give(name, value, is_main=is_main)
+        if not is_main:
+            assigner.complete(spec, self._main_assigner)
+            return assigner.diagnostics
+        assigner.complete(done.result.initial)
+        self._main_assigner = assigner
+        return [*assigner.diagnostics, *assigner.guesses()]
 
-    def _fit_symmetry(self, model: Model, changes: ModelChanges) -> dict[str, Diagnostic]:
-        """Leaves it out if it has to go. Returns the warning, under its keyword."""
-        warning = reductions.symmetry_warning(model, changes)
-        if warning and not self._plan.trusts_reductions:
-            model.put("SYMMETRY")
-        return {"SYMMETRY": warning} if warning else {}
-
-    def _fit_view(
-        self, module: Extension, model: Model, declared: Sequence[Variable], changes: ModelChanges
-    ) -> dict[str, Diagnostic]:
-        """Adds the new variables and whatever else matters. Returns the warning, as above."""
-        warnings, view = {}, model.formula("VIEW")
-        missing = reductions.hidden_but_needed(model, changes, self._done.added)
-        if view and missing:
-            hidden = set(self._subject.variables) - whole_variables(model, view) - set(missing)
-            # A view may also show what no variable holds, such as the depth.
-            is_useful = bool(hidden or impurities(model, [view]))
-            is_kept = is_useful or not self._plan.edition.drops_idle_view
-            warnings["VIEW"] = reductions.view_warning(model, missing, is_kept=is_kept)
-            if self._plan.trusts_reductions:
-                missing = []
-            elif not is_kept:
-                view, missing = None, []
-                model.put("VIEW")
-        shown = [*missing, *(v for v in declared if v not in self._unviewed)]
-        needs_new_view = bool(shown) if view else len(shown) < len(declared)
-        if needs_new_view:
-            parts = [view or self._original_variables(), *map(build.call, shown)]
-            model.put("VIEW", module.named("MCView", build.tuple_(parts)))
-        return warnings
-
-    def _unviewed_but_read(self, changes: ModelChanges) -> list[Diagnostic]:
-        done, found = self._done, []
-        for variable, place in self._unviewed.items():
-            stage, is_history = done.added.index(variable), self._kinds[variable] == "history"
-            others = [node for at, node in done.findings.user_expressions if at != stage]
-            if not is_history or variable in self._subject.model.reads([*others, *changes.checks]):
-                reader = "a check or another variable" if is_history else "the next-state relation"
-                message = f"{variable.name} is left out of the VIEW, but {reader} reads it"
-                remedy = "TLC may miss violations. Remove view = false."
-                found.append(Diagnostic("warning", message, place, remedy))
-        return found
-
-    def _original_variables(self) -> Node:
-        original = self._done.original
-        listed = build.tuple_([build.call(variable) for variable in self._subject.variables])
-        return original.variables if original.subscript_has_all else listed
+    def _is_covered_by_users_model(self, model: Model) -> bool:
+        """Whether that model has all that the spec itself needs, so that it need not be read."""
+        plan = self._plan
+        if self._subject.model_path is None or plan.constants or plan.definitions or plan.extends:
+            return False
+        names = self._subject.root_scope.visible
+        constants = [name for name, entry in names.items() if isinstance(entry, Constant)]
+        return not plan.edition.guesses_from_use or all(map(model.assigned, constants))
 
     def _extend_alias(self, module: Extension, model: Model) -> None:
-        alias, added = model.formula("ALIAS"), self._done.added
+        alias = model.formula("ALIAS")
+        added = self._done.added
         if alias and alias.symbol and added and self._plan.edition.extends_alias:
             merge = module.scopes.standard("TLC").exported["@@"]
             assert isinstance(merge, Standard)
@@ -244,7 +195,7 @@ class Deriver:
         return [Diagnostic("note", note)]
 
     def _let_added_steps_pass(self, module: Extension, model: Model) -> list[Diagnostic]:
-        unchanged = build.prefix("UNCHANGED", self._original_variables())
+        unchanged = build.prefix("UNCHANGED", original_variables(self._subject, self._done))
 
         def lenient(limit: Node) -> Node:
             either = build.junction("or", [unchanged, limit])

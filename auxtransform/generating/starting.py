@@ -37,8 +37,10 @@ def starter_plan(subject: Subject, kind: str | None, refines: str | None, folder
 
 def _abstract(subject: Subject, refines: str) -> starter.Abstract:
     name, _, spec = refines.partition("!")
-    module, top = Source("--refines", name.removesuffix(".tla")), subject.scopes.top
-    scope, ours = top.scope_named(as_name(module)), top.scope(subject.base).exported
+    module = Source("--refines", name.removesuffix(".tla"))
+    top = subject.scopes.top
+    scope = top.scope_named(as_name(module))
+    ours = top.scope(subject.base).exported
     found = abstract_specs.find(scope.exported, module, Source("--refines", spec) if spec else None)
     hiding = formula.hiding(found.whole) if found.whole else None
     if hiding:
@@ -46,7 +48,8 @@ def _abstract(subject: Subject, refines: str) -> starter.Abstract:
     quantified = [symbol.name for symbol in hiding.variables] if hiding else []
     actions = []
     for sub in Namer(Splitter(found.split([]).next)).subactions("Next"):
-        action, definition = listed(sub, module), sub.label().definition
+        action = listed(sub, module)
+        definition = sub.label().definition
         if hiding and definition and definition.implicit:  # a plan writes S(h)!Op as Op
             own = action.parameters[len(definition.implicit) :]
             action = action._replace(name=definition.own_name, parameters=own)

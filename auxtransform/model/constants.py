@@ -45,8 +45,11 @@ class Assigner:
         abstract: AbstractInstance | None,
         generated: str = "",
     ) -> None:
-        self._subject, self._module, self._model = subject, module, model
-        self._abstract, self._generated = abstract, generated
+        self._subject = subject
+        self._module = module
+        self._model = model
+        self._abstract = abstract
+        self._generated = generated
         self._evaluated = list(terms.reach(evaluated))
         symbols = dict.fromkeys(node.symbol for node in self._evaluated)
         self._definitions = [symbol for symbol in symbols if isinstance(symbol, Definition)]
@@ -91,7 +94,8 @@ class Assigner:
         return found | self._subject.root_scope.visible | self._module.inherited
 
     def _assignment(self, name: str, target: Global, value: Source) -> Assignment:
-        names, model = self._visible(target), self._model
+        names = self._visible(target)
+        model = self._model
         own_values = {a.name for a in model.assignments if a.value == a.name} | {name}
         plain = None if target.arity else parse_value(value)
         if plain is not None and all(
@@ -104,7 +108,8 @@ class Assigner:
         return Assignment(name, "<-", self._define(name, target.arity, value, names))
 
     def _define(self, name: str, arity: int, value: Source, names: dict[str, Entry]) -> str:
-        module, syntax = self._module, parse_expression(value)
+        module = self._module
+        syntax = parse_expression(value)
         for use in syntax.free_names(names):  # as in a cfg, these are model values
             if use.children or use.text in operators.PRIMITIVE:
                 continue
@@ -159,7 +164,8 @@ class Assigner:
         missing = [constant for constant in constants if not self._model.assigned(constant.name)]
         if not missing:
             return
-        top, workspace = self._subject.scopes.top, self._subject.workspace
+        top = self._subject.scopes.top
+        workspace = self._subject.workspace
         assumptions = [
             top.resolver(top.scope(module).visible).expression(assumption)
             for module in workspace.reached_from(self._subject.root, instances=False)
@@ -187,7 +193,8 @@ class Assigner:
 
     def _definition(self, definition: Definition) -> None:
         """Replaces what TLC cannot evaluate, and what the abstract spec has in common with ours."""
-        origin, name = definition.origin, definition.key[1]
+        origin = definition.origin
+        name = definition.key[1]
         if origin is None or self._model.assigned(name, definition.module):
             return
         if origin.instantiated or not definition.spelling:
@@ -197,8 +204,10 @@ class Assigner:
 
     def _definition_out_of_sight(self, definition: Definition) -> None:
         """The cfg has to name its module, so a replacement of a namesake does not reach it."""
-        name, module = definition.key[1], definition.module
-        rows, ours = self._model.assigned(name), self._module.inherited.get(name)
+        name = definition.key[1]
+        module = definition.module
+        rows = self._model.assigned(name)
+        ours = self._module.inherited.get(name)
         copies = [row._replace(module=module) for row in rows]
         if not drafting.is_unbounded_choice(definition):
             if rows and self._means_the_same(definition) and not self._is_shared(definition):
@@ -234,7 +243,8 @@ class Assigner:
 
     def _is_shared(self, definition: Definition) -> bool:
         """Whether the user's model uses it as it is, so that replacing it would change that too."""
-        model, formula = self._subject.model, self._subject.formula
+        model = self._subject.model
+        formula = self._subject.formula
         own = [*formula.initial, formula.next, *formula.liveness, *model.formulas(*model.keywords)]
         used = (node.symbol for node in model.reach(own))
         return any(
@@ -244,7 +254,8 @@ class Assigner:
 
     def _means_the_same(self, abstract: Definition) -> bool:
         """Whether a definition of the refined module is one that the model replaces here."""
-        ours, refinement = self._module.inherited.get(abstract.key[1]), self._abstract
+        ours = self._module.inherited.get(abstract.key[1])
+        refinement = self._abstract
         if not (isinstance(ours, Definition) and ours.origin and abstract.origin and refinement):
             return False
         return (

@@ -9,6 +9,7 @@ from auxtransform.syntax.tree import Node, Symbol
 
 RANGES = {"Nat": "0..3", "Int": "-2..2"}
 
+_A_NUMBER = 2  # the least that lets two things interact
 _ARITHMETIC = {"+", "-", "-.", "*", "^", "%", "\\div", "..", "<", ">", "<=", ">="}
 _ON_SETS = {"\\cup", "\\cap", "\\", "\\X", "\\subseteq", "SUBSET", "UNION"}
 _ON_SETS |= {"Cardinality", "IsFiniteSet", "Seq", "Permutations"}
@@ -82,7 +83,8 @@ class ConstantGuesser:
             elif node.is_operator(">") or node.is_operator(">="):
                 left, right = (part.bare() for part in node.children[:2])
                 if right.text.isdigit():
-                    self._least[left.symbol] = int(right.text) + (node.text == ">")
+                    bound = int(right.text)
+                    self._least[left.symbol] = bound + 1 if node.text == ">" else bound
         for node in (*nodes, *everything):
             for index, child in enumerate(node.children):
                 if isinstance(child.symbol, Constant) and (use := _use(node, index)):
@@ -93,7 +95,7 @@ class ConstantGuesser:
         use = self._uses.get(constant)
         if (equal := self._equal.get(constant)) and (spelt := self._spelt(equal, given)):
             return spelt
-        if self._least.get(constant, 0) > 2:
+        if self._least.get(constant, 0) > _A_NUMBER:
             return str(self._least[constant])
         if constant in self._assumed:
             relation, within = self._assumed[constant]
@@ -101,13 +103,14 @@ class ConstantGuesser:
                 return members[0] if relation == "\\in" else "{" + ", ".join(members[:2]) + "}"
         if use == "set":
             return "{" + ", ".join(_elements(constant)) + "}"
-        return {"number": "2", "truth": "TRUE"}.get(use or "", constant.name)
+        return {"number": str(_A_NUMBER), "truth": "TRUE"}.get(use or "", constant.name)
 
     def _spelt(self, node: Node, given: dict[str, list[str]]) -> str | None:
         """As a cfg writes it, if it is made of literals and constants that are model values."""
         if node.kind == "set":
             items = [self._spelt(item.bare(), given) for item in node.children]
-            return "{" + ", ".join(filter(None, items)) + "}" if all(items) else None
+            spelt = [item for item in items if item]
+            return "{" + ", ".join(spelt) + "}" if len(spelt) == len(items) else None
         symbol = node.symbol
         if isinstance(symbol, Constant) and symbol not in {*self._uses, *self._assumed}:
             return symbol.name if given.get(symbol.name, [symbol.name]) == [symbol.name] else None

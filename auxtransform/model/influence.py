@@ -42,7 +42,8 @@ class Influence:
     def require(self, condition: Node) -> None:
         """Follows a side condition, which says what holds of the steps that some action takes."""
         node = condition.bare()
-        parts, definition = node.children, terms.called(node)
+        parts = node.children
+        definition = terms.called(node)
         if node.kind == "box" or node.is_operator("[]"):
             self.require(parts[0])
         elif node.kind in ("and", "forall", "if", "case"):
@@ -62,7 +63,9 @@ class Influence:
         """Follows a formula from which TLC generates steps. Returns the variables that it sets."""
         node = node.bare()
         node = node if node.children else self._model.meaning(node)
-        kind, parts, symbol = node.kind, node.children, node.symbol
+        kind = node.kind
+        parts = node.children
+        symbol = node.symbol
         if node.is_operator("ENABLED"):
             self.generate(parts[0])
             return frozenset()

@@ -46,7 +46,8 @@ def assigns_otherwise(model: Model, own: Sequence[Assignment], users: Sequence[N
     def relevant(assignments: Sequence[Assignment]) -> set[str]:
         found = set()
         for assignment in assignments:
-            name, module = operators.canonical(assignment.name), assignment.module
+            name = operators.canonical(assignment.name)
+            module = assignment.module
             if (module, name) in sites or (module is None and name in names):
                 found.add(str(assignment))
         return found

@@ -66,7 +66,8 @@ class Model:
         return found if isinstance(found, Global) else None
 
     def _target(self, assignment: Assignment) -> Global | None:
-        names, module = self.names, assignment.module
+        names = self.names
+        module = assignment.module
         if module in self.scopes.workspace.modules:
             names = self.scopes.top.scope(self.scopes.workspace.modules[module]).visible
         elif module and self.scopes.workspace.is_standard(module):
@@ -100,7 +101,8 @@ class Model:
         self, names: Mapping[str, Entry] | None = None, without: Iterable[str] = ()
     ) -> "Model":
         """A copy to change, for a module that extends this one's and can see `names`."""
-        other, unwanted = copy(self), set(without)
+        other = copy(self)
+        unwanted = set(without)
         other.names = self.names if names is None else names
         other.replacements = self.replacements.copy()
         other.assignments = list(self.assignments)

@@ -93,7 +93,8 @@ class Subject(ModelledSpec):
 
     @property
     def has_models_formula(self) -> bool:
-        asked, named = self.location.spec, self.model.formula("SPECIFICATION")
+        asked = self.location.spec
+        named = self.model.formula("SPECIFICATION")
         return asked is None or (named is not None and named.text == asked.text)
 
 
@@ -120,7 +121,8 @@ def _choose_model(loader: Loader) -> tuple[ModelledSpec, list[Diagnostic]]:
         reason = None if path.stem == spec.input.name else _misfit(spec)
         if reason is None:
             return spec, notes
-        message, remedy = f"{path.name} is passed over: {reason}", "Name a model with --model."
+        message = f"{path.name} is passed over: {reason}"
+        remedy = "Name a model with --model."
         notes.append(Diagnostic("note", message, Place(source.shown(path)), remedy))
     return loader.with_model(None), notes
 
@@ -151,7 +153,8 @@ def _about_older_copies(spec: ModelledSpec) -> list[Diagnostic]:
     """The Toolbox keeps copies of the spec's modules beside each model."""
     if spec.model_path is None:
         return []
-    notes, folder = [], spec.model_path.parent
+    notes = []
+    folder = spec.model_path.parent
     for name, used in spec.workspace.paths.items():
         if spec.workspace.has_rival(name, folder):
             message = f"{source.shown(used)} is used, not the different copy beside the model"
@@ -160,12 +163,14 @@ def _about_older_copies(spec: ModelledSpec) -> list[Diagnostic]:
 
 
 def _choose_formula(spec: ModelledSpec) -> tuple[ModuleText, Formula]:
-    asked, model = spec.location.spec, spec.model
+    asked = spec.location.spec
+    model = spec.model
     visible = spec.root_scope.visible.keys()
     has_only_parts = "Spec" not in visible and visible >= {"Init", "Next"}
     is_named = asked or model.formula("SPECIFICATION")
     if not is_named and (model.formula("NEXT") or has_only_parts):
-        init, step = _named(spec, "INIT", "Init"), _named(spec, "NEXT", "Next")
+        init = _named(spec, "INIT", "Init")
+        step = _named(spec, "NEXT", "Next")
         return _base_for(spec, [init, step]), formula.from_parts(init, step, spec.variables)
     if asked:
         definition = _definition(spec, asked.text, asked.place())

@@ -31,7 +31,8 @@ class Symmetry:
 
     def breach(self, nodes: Iterable[Node]) -> Node | None:
         """A part of these formulas that is not known to treat all the values alike."""
-        pending, seen = list(nodes), set[Symbol | None]()
+        pending = list(nodes)
+        seen = set[Symbol | None]()
         if pending and not self._sets:
             return self._permutations
         for node in pending:
@@ -135,12 +136,14 @@ def _swapped(value: _Constant, swap: dict[str, str]) -> _Constant:
 
 def _is_extremum(choice: Node) -> bool:
     """CHOOSE x \\in S : \\A y \\in S : x >= y has just one number to choose."""
-    bound, body = choice.children[0], choice.children[1].bare()
+    bound = choice.children[0]
+    body = choice.children[1].bare()
     if body.kind != "forall" or len(body.children) != 2:
         return False
     if bound.kind != "bound" or body.children[0].kind != "bound":
         return False
-    inner, comparison = body.children[0], body.children[1].bare()
+    inner = body.children[0]
+    comparison = body.children[1].bare()
     binders = {binder.symbol for binder in (*choice.binders(), *body.binders())}
     return (
         terms.fingerprint(bound.children[-1]) == terms.fingerprint(inner.children[-1])

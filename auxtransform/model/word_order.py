@@ -102,7 +102,8 @@ def words_in(assignments: Iterable[Assignment]) -> list[str]:
 def to_list(wanted: Sequence[str], actual: Sequence[str]) -> Sequence[str]:
     """The fewest words that, read first, put all of `wanted` in its order."""
     position = {word: index for index, word in enumerate(actual)}
-    kept, following = len(wanted), len(actual)
+    kept = len(wanted)
+    following = len(actual)
     while kept and position.get(wanted[kept - 1], following) <= following:
         kept -= 1
         following = position.get(wanted[kept], following)

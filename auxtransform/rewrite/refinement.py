@@ -35,10 +35,12 @@ def instantiate(
     rewriting: Rewriting, plan: RefinementPlan, hidden: Mapping[str, Variable]
 ) -> Refinement:
     """Adds the instance of the abstract module. `hidden` are new variables for some of its own."""
-    module, abstract = rewriting.module, as_name(plan.module)
+    module = rewriting.module
+    abstract = as_name(plan.module)
     given = {name.text: parsed(text) for name, text in plan.mapping}
     given |= {name: Node("name", v.name, (), ("",), abstract.span) for name, v in hidden.items()}
-    keys, quantified = [name for name, _ in plan.mapping], hiding.quantified_variables(module, plan)
+    keys = [name for name, _ in plan.mapping]
+    quantified = hiding.quantified_variables(module, plan)
     values = substitutions(module, module.resolver(), abstract, given, keys, quantified)
     checker = rewriting.checker(len(rewriting.added))
     for name, text in plan.mapping:
@@ -56,7 +58,8 @@ def instantiate(
     declared = module.scopes.top.scope_named(abstract).declared
     variables = [name for name, declaration in declared.items() if declaration.is_variable]
     scope = "" if plan.has_liveness else f"the liveness of {abstract.text} is not checked"
-    whole, initial = found.whole, None
+    whole = found.whole
+    initial = None
     if whole is None or plan.steps or not plan.has_liveness:
         parts = found.split([values[name] for name in variables])
         rewriting.findings.rely_on(parts.copied)

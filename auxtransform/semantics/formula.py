@@ -41,16 +41,16 @@ def split(definition: Definition, *, safety: bool = False, call: Node | None = N
 
     It may have any number of step relations, and TRUE stands for a part that it lacks.
     """
-    place, whole = definition.place, call or definition()
+    place = definition.place
+    whole = call or definition()
     copied: list[Definition] = []
     parts = list(_conjuncts(whole, copied, safety))
     boxes = [part for part in parts if _box(part)]
     if not boxes and (hidden := hiding(whole)):
         remedy = "Use the formula inside it, with those variables declared."
         if hidden.inner:
-            remedy = "Use the module {0}, where they are in sight: {0}.tla --spec {1}".format(
-                *hidden.inner
-            )
+            module, name = hidden.inner
+            remedy = f"Use the module {module}, where they are in sight: {module}.tla --spec {name}"
         message = f"{definition.name} hides variables with \\EE, which TLC cannot check"
         raise InputError(message, place, remedy)
     if len(boxes) != 1 and not safety:
@@ -96,7 +96,8 @@ class Hiding(NamedTuple):
 
 
 def hiding(node: Node) -> Hiding | None:
-    node, variables = node.bare(), list[Symbol]()
+    node = node.bare()
+    variables = list[Symbol]()
     while (
         (definition := terms.called(node)) and _is_plain(definition) and not definition.is_recursive
     ):
@@ -121,7 +122,8 @@ def of_init_and_next(init: Node, action: Node, subscript: Node) -> Formula:
 
 def _leaves(node: Node, junction: str) -> Iterator[Node]:
     """Goes through tuples or conjunctions, and yields each definition before going into it."""
-    pending, seen = [node], set[Definition]()
+    pending = [node]
+    seen = set[Definition]()
     for part in pending:
         part = part.bare()
         definition = terms.called(part)

@@ -74,7 +74,8 @@ class Prover:
             raise _OutOfStepsError
 
     def _assume(self, premises: Sequence[Node], known: _Known) -> bool:
-        pending, choices = list(premises), list[Node]()
+        pending = list(premises)
+        choices = list[Node]()
         for premise in pending:
             node = premise.bare()
             known = known._replace(formulas=known.formulas | {self._number(node)})
@@ -158,9 +159,11 @@ def _instance(exists: Node, witnesses: tuple[Node, ...]) -> Node | None:
     """The body of the \\E, with a witness for each of its bounds."""
     values: dict[Symbol, Node] = {}
     for wanted, witness in zip(members_of(exists), witnesses, strict=True):
-        names, given = [wanted.element], [witness]
+        names = [wanted.element]
+        given = [witness]
         if wanted.element.kind == "tuple":
-            names, given = list(wanted.element.children), list(witness.children)
+            names = list(wanted.element.children)
+            given = list(witness.children)
             if witness.kind != "tuple" or len(names) != len(given):
                 return None
         values |= {n.symbol: value for n, value in zip(names, given, strict=True) if n.symbol}

@@ -208,7 +208,8 @@ def _compound(items: list[Value], separator: str) -> Value:
         keys = list(_set(items[0]))
         values = [items[1]] * len(keys)
     elif separator == "\\X":
-        keys, values = list(range(1, len(items) + 1)), items
+        keys = list(range(1, len(items) + 1))
+        values = items
     elif separator != ":":
         (inside_parentheses,) = items
         return inside_parentheses
