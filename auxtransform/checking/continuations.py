@@ -11,6 +11,7 @@ from typing import assert_never
 from auxtransform.checking import coverage
 from auxtransform.checking.coverage import Omission
 from auxtransform.checking.explaining import without_alias
+from auxtransform.checking.reporting import failed_condition
 from auxtransform.checking.results import Result
 from auxtransform.checking.target import Target
 from auxtransform.errors import limits
@@ -27,6 +28,7 @@ from auxtransform.semantics.conjuncts import (
     StepRelation,
 )
 from auxtransform.semantics.formula import Formula
+from auxtransform.semantics.levels import facts
 from auxtransform.syntax import build
 from auxtransform.syntax.printer import describe
 from auxtransform.syntax.tree import Node
@@ -77,6 +79,10 @@ def confirmed(target: Target, run: Run, violation: Result, tlc_options: Sequence
     if violation.loop is not None or run.output.errors[0][0] in (_DEADLOCK, _FAILED_ASSERT):
         return violation  # to find an infinite behaviour, TLC has used every conjunct
     ignored = _ignored_by_tlc(target)
+    if failed_condition(target, run.what):
+        # A blocked step is the very thing that keeps our own fairness of added steps from holding.
+        added = target.manifest.variables.keys()
+        ignored = [n for n in ignored if added.isdisjoint(v.name for v in facts(n).variables)]
     if not ignored:
         return coverage.leaving_out(violation, _about_predictions(target))
     try:
