@@ -96,26 +96,39 @@ TWO = PARTS + "One == Init /\\ [][Next]_x\nTwo == Init /\\ [][FALSE]_x\nLive == 
             TWO + "Spec == One",
             "SPECIFICATION Two",
             "",
-            "Top!Spec is used, though Top.cfg checks Two",
+            "Spec of Top is used, though Top.cfg checks Two",
         ),
-        (TWO, "SPECIFICATION Two", "THEOREM Spec => T!One", "Two is used, as in Top.cfg"),
-        (TWO, None, "THEOREM Spec => T!Two", "Two is used, as the spec claims"),
-        (TWO, None, "Claim == T!One", "One is used, as the spec claims"),
+        (TWO, "SPECIFICATION Two", "THEOREM Spec => T!One", "Two of Top is used, as in Top.cfg"),
+        (TWO, None, "THEOREM Spec => T!Two", "Two of Top is used, as the spec claims"),
+        (TWO, None, "Claim == T!One", "One of Top is used, as the spec claims"),
         (
             PARTS + "One == Init /\\ [][FALSE]_x\nLive == <>(x = 0)",
             None,
             "",
-            "One is used, its only",
+            "One of Top is used, its only",
         ),
-        (TWO, None, "", "Init and Next is used"),
-        (PARTS + "Halt == x' # x", "INIT Init NEXT Halt", "", "Init and Halt is used, as in"),
-        (PARTS.lower().replace("variable", "VARIABLE"), None, "", "init and step is used"),
+        (TWO, None, "", "Init and Next of Top is used"),
+        (
+            PARTS + "Halt == x' # x",
+            "INIT Init NEXT Halt",
+            "",
+            "Init and Halt of Top is used, as in",
+        ),
+        (PARTS.lower().replace("variable", "VARIABLE"), None, "", "init and step of Top is used"),
     ],
 )
 def test_the_formula_that_is_meant(abstract, cfg, claim, chosen):
     module("Top", abstract.replace("next", "step"), cfg)
     module("M", f"VARIABLE x\nSpec == x = 0 /\\ [][x' = x]_x\nT == INSTANCE Top\n{claim}")
     assert chosen in " ".join(each.message for each in understood("Top").diagnostics)
+
+
+def test_an_instance_stands_for_the_formula_that_the_spec_claims_of_it():
+    module("Top", TWO + "Spec == One", None)
+    claim = "T == INSTANCE Top\nClaim == T!Two"
+    module("M", f"VARIABLE x\nSpec == x = 0 /\\ [][x' = x]_x\n{claim}")
+    assert understood("T").choice.formula.text == "Two"
+    assert "refine 'Top!Two'" in understood("Top").diagnostics[0].remedy
 
 
 def test_the_abstract_specs_own_model_gives_what_nothing_else_does():

@@ -34,30 +34,40 @@ def choose(
     if designation.formula:
         return Choice(designation.formula)
     modelled = _in_the_model(own, names) if own else []
-    if "Spec" in names:
-        if own and len(modelled) == 1 and modelled != ["Spec"]:
-            message = f"{module.text}!Spec is used, though {shown(own.path)} checks {modelled[0]}"
-            remedy = f"For that one, refine '{module.text}!{modelled[0]}'."
-            return Choice(notes=[Diagnostic("note", message, None, remedy)])
-        return Choice()
+    mentioned = _claimed(designation, subject)
+    claimed = abstract_specs.specifications({n: names[n] for n in names if n in mentioned})
+    source = shown(own.path) if own else ""
 
     def chosen(formulas: Sequence[str], reason: str) -> Choice:
-        message = f"{module.text} has no Spec, so {' and '.join(formulas)} is used, {reason}"
-        notes = [Diagnostic("note", message, None, f"Name another as '{module.text}!Name'.")]
+        message = f"{' and '.join(formulas)} of {module.text} is used, {reason}"
+        notes = [Diagnostic("note", message, None, f"Name another as '{designation.name}!Name'.")]
         if len(formulas) == 1:
             return Choice(Source(module.name, formulas[0]), (), notes)
         return Choice(None, formulas, notes)
 
-    if own and modelled:
-        return chosen(modelled, f"as in {shown(own.path)}")
-    specifications = abstract_specs.specifications(names)
-    claimed = [name for name in specifications if name in _claimed(designation, subject)]
+    def spec_in_place_of(other: str, where: str) -> Choice:
+        message = f"Spec of {module.text} is used, though {where} {other}"
+        remedy = f"For that one, refine '{designation.name}!{other}'."
+        return Choice(notes=[Diagnostic("note", message, None, remedy)])
+
+    is_claim_of_instance = designation.instance and len(claimed) == 1 and claimed != ["Spec"]
+    if is_claim_of_instance:
+        return chosen(claimed, "as the spec claims")
+    if "Spec" in names:
+        if claimed and "Spec" not in claimed:
+            return spec_in_place_of(claimed[0], "the spec claims")
+        if len(modelled) == 1 and modelled != ["Spec"] and not claimed:
+            return spec_in_place_of(modelled[0], f"{source} checks")
+        return Choice()
+    if modelled:
+        return chosen(modelled, f"as in {source}")
     if len(claimed) == 1:
         return chosen(claimed, "as the spec claims")
+    specifications = abstract_specs.specifications(names)
     if len(specifications) == 1:
         return chosen(specifications, "its only specification")
     if parts := abstract_specs.usual_parts(names):
-        return chosen(parts, "by their names")
+        return chosen(parts, "since it has no Spec")
     return Choice()
 
 

@@ -4,7 +4,6 @@ With nothing hidden, TLC holds each step against the abstract spec as it explore
 check a property. Otherwise the abstract spec is explored along the spec's steps.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import NoVerdictError
@@ -53,9 +52,12 @@ def compare(
     """A pass has the `labels` on both graphs. Unless it `stops_early`, so has a violation."""
     try:
         if not (pair.hidden or pair.question.plan or labels):
-            # An error may be the abstract spec's. The other method can tell, and may avoid it.
-            with suppress(SpecError):
+            try:
                 return Compared(_judged_by_tlc(pair, assumptions, monitor), None)
+            except SpecError:
+                # It may be the abstract spec's. The other method can tell, and may avoid it.
+                if monitor.out_of_time.is_set() or _what_differs_between_runs(pair):
+                    raise
         return _along_the_steps(pair, assumptions, monitor, labels, stops_early)
     except SpecError as error:
         raise failures.in_the_spec(pair, error) from None
@@ -89,7 +91,8 @@ def _along_the_steps(
     labels: BothLabels | None,
     stops_early: bool,
 ) -> Compared:
-    _refuse_what_differs_between_runs(pair)
+    if refusal := _what_differs_between_runs(pair):
+        raise refusal
     observations = Observations()
     abstract = AbstractSearch(pair, observations, monitor, labels.abstract if labels else None)
 
@@ -126,19 +129,20 @@ def _search(
     return first_verdict(search, default_workers(model, question.workers), decide)
 
 
-def _refuse_what_differs_between_runs(pair: Pair) -> None:
+def _what_differs_between_runs(pair: Pair) -> NoVerdictError | None:
     model, abstract = pair.base.model, review.abstract_formulas(pair)
     if reads := review.depth_reads(model, abstract):
-        raise review.not_a_function(reads[0])
+        return review.not_a_function(reads[0])
     mapping = [
         build.infix("=", build.call(pair.variables[name]), value)
         for name, value in pair.mapping.items()
     ]
     others = [*review.spec_formulas(pair), *mapping]
     if choice := string_order.unstable_choice(model, abstract, others):
-        raise NoVerdictError(
+        return NoVerdictError(
             "this CHOOSE may pick among strings that are built while TLC runs, "
             "and each run of TLC orders those in its own way",
             choice.place,
             "Write the strings out, or use numbers or model values.",
         )
+    return None

@@ -14,6 +14,7 @@ from auxtransform.syntax.source import Source, shown
 
 
 class Designation(NamedTuple):
+    name: str  # as the user gave it, without the formula
     module: Source
     formula: Source | None
     instance: InstanceText | None = None
@@ -57,9 +58,11 @@ def designate(question: Question, subject: Subject) -> Designation:
             f"To use it, refine '{subject.input.name}!{unit.name}'.",
         )
         for unit in instances.values()
-        if unit.module.text == name and unit.substitutions and not unit.parameters
+        if unit.module.text == name and _maps_anything(unit) and not unit.parameters
     ]
-    return Designation(Source(question.abstract.name, name), _formula(question, rest), None, notes)
+    return Designation(
+        first, Source(question.abstract.name, name), _formula(question, rest), None, notes
+    )
 
 
 def instances_in(subject: Subject) -> list[InstanceText]:
@@ -67,6 +70,10 @@ def instances_in(subject: Subject) -> list[InstanceText]:
     modules = subject.workspace.reached_from(subject.root, instances=False)
     units = [unit for module in modules for unit in module.units]
     return [unit for unit in units if isinstance(unit, InstanceText) and unit.name]
+
+
+def _maps_anything(instance: InstanceText) -> bool:
+    return any(printed(each.children[0]) != each.text for each in instance.substitutions)
 
 
 def _is_module(subject: Subject, name: str) -> bool:
@@ -91,6 +98,7 @@ def _of_instance(
         raise InputError(f"{module} is a submodule of the spec", instance.span.place, remedy)
     message = f"{instance.name} is an instance of {module}, and its substitutions are used"
     return Designation(
+        question.abstract.text.removesuffix("".join(f"!{part}" for part in rest)),
         Source(question.abstract.name, module, instance.module.span.place),
         _formula(question, rest),
         instance,

@@ -40,6 +40,7 @@ def first_verdict(search: Search, workers: str, decide: Decide) -> Decision:
                 ):
                     return violation
                 if spec.stopped:
+                    search.monitor.phase("Exploring the spec")
                     raise _stopped(spec.stopped)
         # Only one worker goes strictly level by level.
         again = first_verdict(search, "1", decide)

@@ -1,6 +1,5 @@
 """Runs TLC on the spec, and hands over the graph from time to time while it grows."""
 
-import math
 import time
 from collections.abc import Generator
 from contextlib import AbstractContextManager
@@ -25,6 +24,8 @@ from auxtransform.tlc.runner import Run, Runner
 
 # Up to here one worker and Java's quick compiler are fastest, and give the same evidence each time.
 _FEW_STATES = 20_000
+_FEW_SECONDS = 10
+_SHARE_STILL_QUEUED = 0.3  # with less, a slow run is nearer to its end than a new one would be
 _MOST_WORKERS = 4  # TLC writes its dump under one lock, so more gain nothing
 _FIRST_CHECK_SECONDS = 4
 _LEAST_SECONDS_BETWEEN_CHECKS = 1
@@ -48,12 +49,12 @@ def growing_graphs(search: Search, workers: str) -> Generator[SpecGraph, None, N
     """The last one is whole, or has `stopped`."""
     with _started(search, "1", is_brief=True) as exploration:
         small = _Reader(search, exploration, is_in_order=True)
-        if (yield from _follow(small, _FIRST_CHECK_SECONDS, 0, _FEW_STATES)):
+        if (yield from _follow(small, 0, is_brief=True)):
             return
     with _started(search, workers, is_brief=False) as exploration:
         yield small.graph(None)  # while Java starts again
         large = _Reader(search, exploration, is_in_order=workers == "1")
-        yield from _follow(large, _FIRST_CHECK_SECONDS, 2 * small.dump.size, math.inf)
+        yield from _follow(large, 2 * small.dump.size, is_brief=False)
 
 
 def _started(
@@ -66,16 +67,16 @@ def _started(
     )
 
 
-def _follow(
-    reader: "_Reader", pause: float, fewest: int, most: float
-) -> Generator[SpecGraph, None, bool]:
-    """Yields graphs of `fewest` states or more. Returns False if it leaves off at `most`."""
+def _follow(reader: "_Reader", fewest: int, *, is_brief: bool) -> Generator[SpecGraph, None, bool]:
+    """Yields graphs of `fewest` states or more. Returns False if the run is not brief after all."""
     search, dump = reader.search, reader.dump
-    next_check = time.monotonic() + pause
+    beginning = time.monotonic()
+    next_check = beginning + _FIRST_CHECK_SECONDS
     allowance = search.limit
     while True:
         search.monitor.phase("Exploring the spec")
         run = reader.exploration.wait()
+        search.monitor.tick()
         search.monitor.progress(dump.size)
         search.monitor.states = max(search.monitor.states or 0, dump.size)
         if run is None and dump.size > allowance:
@@ -84,13 +85,19 @@ def _follow(
             reader.exploration.stop()
             yield reader.graph(run, is_last=True)
             return True
-        if dump.size > most:
+        if is_brief and _looks_long(reader.exploration, time.monotonic() - beginning):
             return False
         if time.monotonic() > next_check and dump.size > fewest:
             start = time.monotonic()
             yield reader.graph(None)
             pause = (time.monotonic() - start) * _PAUSE_FOR_A_SECOND_OF_CHECKING
             next_check = time.monotonic() + max(pause, _LEAST_SECONDS_BETWEEN_CHECKS)
+
+
+def _looks_long(exploration: Exploration, seconds: float) -> bool:
+    states, queued = exploration.output.states or 0, exploration.output.queued
+    is_slow = seconds > _FEW_SECONDS and queued > _SHARE_STILL_QUEUED * states
+    return is_slow or exploration.dump.size > _FEW_STATES
 
 
 class _Reader:

@@ -64,7 +64,7 @@ class _Shape:
 def unstable_choice(model: Model, formulas: Iterable[Node], others: Iterable[Node]) -> Node | None:
     """Such a CHOOSE in the `formulas`, where the `others` also give values to their variables."""
     formulas = list(formulas)
-    choices = [node for node in model.reach(formulas) if node.kind == "choose"]
+    choices = [node for node in model.reach(formulas) if _chooses_from_a_set(node)]
     if not choices:
         return None
     analysis = _Analysis(model)
@@ -76,6 +76,10 @@ def unstable_choice(model: Model, formulas: Iterable[Node], others: Iterable[Nod
         if any(shape.is_string and shape.is_built for shape in shapes):
             return choice
     return None
+
+
+def _chooses_from_a_set(node: Node) -> bool:
+    return node.kind == "choose" and node.children[0].kind == "bound"
 
 
 class _Analysis:
