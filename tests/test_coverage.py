@@ -53,7 +53,7 @@ def test_a_new_constraint_qualifies_the_users_own_liveness(cli):
     ("conjunct", "verdict"),
     [
         ('<>(side = "right")', "error"),
-        ("[]NotLeft", "error"),
+        ('\\A s \\in {"left"} : [](side # s)', "error"),
         ("<>[](n = Top)", "violation"),
     ],
 )
