@@ -48,7 +48,7 @@ class Comparison:
         self.backwards = cache(self._backwards)
         self.forward_simulation = cache(self._forward_simulation)
         self.backward_simulation = cache(self._backward_simulation)
-        self.mapping = cache(self._mapping)
+        self._has_mapping = False  # as far as is known
 
     def _forwards(self, stutters: bool) -> SubsetAutomaton:
         return SubsetAutomaton(self.macrostates, stutters=stutters)
@@ -81,7 +81,7 @@ class Comparison:
 
     def needs(self) -> Needs:
         """For a refinement that holds."""
-        sufficient = [frozenset(KINDS)]
+        sufficient = [frozenset() if self._has_mapping else frozenset(KINDS)]
         insufficient: list[Kinds] = []
         is_exact = True
         for kinds in _ORDER:
@@ -107,17 +107,28 @@ class Comparison:
             return not self.search(stutters).counterexample()
         if PROPHECY in kinds:
             return self.backward_simulation(stutters) is not None
+        future = self.forward_simulation(stutters)
+        if not simulations.covers_the_start(self.concrete, self.forwards(stutters), future):
+            return False
         if HISTORY in kinds:
-            future = self.forward_simulation(stutters)
-            return simulations.covers_the_start(self.concrete, self.forwards(stutters), future)
-        return self.mapping(stutters) is not None
-
-    def _mapping(self, stutters: bool) -> list[int] | None:
-        """An abstract state for each state. Raises UndecidedError if the search is given up."""
-        with_history = frozenset({HISTORY, STUTTERING} if stutters else {HISTORY})
+            return True
         past = self.backward_simulation(stutters)
-        if past is None or not self.suffice(with_history):
+        if past is None:
+            return False
+        return self._function(stutters, list(map(self.macrostates.meet, past, future))) is not None
+
+    def find_mapping(self) -> list[int] | None:
+        """An abstract state for each state, without the cost of a forward simulation.
+
+        Raises UndecidedError if the search is given up.
+        """
+        past = self.backward_simulation(False)
+        if past is None:
             return None
-        candidates = list(map(self.macrostates.meet, past, self.forward_simulation(stutters)))
+        mapping = self._function(False, past)
+        self._has_mapping = mapping is not None
+        return mapping
+
+    def _function(self, stutters: bool, candidates: list[int]) -> list[int] | None:
         forwards, backwards = self.forwards(stutters), self.backwards(stutters)
         return functions.find(self.concrete, forwards, backwards, candidates)

@@ -127,9 +127,9 @@ def _decide(
 
 
 def _mapping(decision: Decision) -> Numbers | None:
-    """`needs` looks for one anyway."""
+    """Where there is one, it settles `needs` too."""
     with suppress(UndecidedError, TooLargeError):
-        if not decision.counterexample and (images := decision.comparison.mapping(False)):
+        if not decision.counterexample and (images := decision.comparison.find_mapping()):
             return np.array(images, np.int32)
     return None
 
