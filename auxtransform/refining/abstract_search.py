@@ -27,6 +27,7 @@ _GROWTH = 3
 _MOST_STARTS = 20_000
 _FOUND_FOR_EACH_EXPANDED = 5  # how far the limit on states may be passed by open ones
 _MOST_TABULATED = 100_000  # past so many observations, SANY reads the guide too slowly
+_HEAD_START_BUDGET = 20_000
 _HEAD_START_SECONDS = 3
 _SAMPLED_STATES = 500  # of the spec, for the values that occur
 
@@ -65,17 +66,19 @@ class AbstractSearch:
         assumptions.state_in(probe)
         steps = abstract_steps.free(self._pair, probe)
         with self._head_start:
-            run = self._head_start.enter_context(self._started(probe, steps, _FIRST_BUDGET))
+            run = self._head_start.enter_context(self._started(probe, steps, _HEAD_START_BUDGET))
             self._running = run, assumptions, time.monotonic() + _HEAD_START_SECONDS
             yield
 
-    def _end_head_start(self) -> None:
+    def _end_head_start(self, spec: SpecGraph) -> None:
+        """One that has outgrown the spec is likely endless, and is not waited for."""
         if self._running is None:
             return
         (run, assumptions, deadline), self._running = self._running, None
+        most = min(max(_FIRST_BUDGET, spec.graph.size), self._limit)
         with self._head_start:
             try:
-                piece = run.piece(min(_FIRST_BUDGET, self._limit), lambda _: None, deadline)
+                piece = run.piece(most, lambda _: None, deadline)
             except NoVerdictError:  # a run along the guide may not meet what was in the way
                 piece = None
         if piece and piece.is_whole and Mode.FREE in self._modes():
@@ -85,7 +88,7 @@ class AbstractSearch:
     def following(self, spec: SpecGraph, limit: int) -> AbstractGraph:
         """The graph along the spec's steps. It starts afresh if there are new ones."""
         self._limit = limit
-        self._end_head_start()
+        self._end_head_start(spec)
         self._spec = spec
         guide = guide_of(spec)
         if self._graph and guide.is_same(self._graph.guide):
