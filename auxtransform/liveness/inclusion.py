@@ -4,6 +4,7 @@ Paths whose observation stops changing are finite words, so the search for safet
 stopping is a step of its own. For the others, quick arguments come before a complete method.
 """
 
+import math
 from collections.abc import Iterator, Set
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ import numpy as np
 
 from auxtransform.graphs.comparison import Comparison
 from auxtransform.graphs.graph import Graph
+from auxtransform.graphs.inclusion import states_of
+from auxtransform.graphs.macrostates import EMPTY
 from auxtransform.liveness import cycles, determinisation, lassos, matchings
 from auxtransform.liveness.automata import Automaton, Numbers
 from auxtransform.liveness.lassos import Lasso
@@ -18,6 +21,10 @@ from auxtransform.liveness.leaps import Leaps
 from auxtransform.liveness.matchings import Matching
 from auxtransform.liveness.membership import Explanations
 from auxtransform.liveness.products import Tick
+
+# The shortest stem may need a long loop, so the search goes on for a few others.
+_MOST_STEMS = 8
+_FURTHER = 4  # times as many states as the first one took
 
 
 class Included(NamedTuple):
@@ -113,7 +120,7 @@ def _arguments(
         _with_stopping(live, np.flatnonzero(abstract_resting), stopped),
         tick,
     )
-    yield _Argument("finite words", _with_unexplained_stem(spec, comparison), False, True)
+    yield _Argument("finite words", _with_unexplained_stems(spec, comparison), False, True)
 
     leaps = Leaps(live, tick)
     for choose in (matchings.laziest, matchings.most_dutiful):
@@ -142,14 +149,25 @@ def _with_stopping(automaton: Automaton, resting: Numbers, observation: int) -> 
     )
 
 
-def _with_unexplained_stem(spec: Automaton, comparison: Comparison) -> list[Lasso]:
-    """A fair lasso that begins, or stops, as no fair abstract path does; if there is one."""
-    stem = [state for state, _ in comparison.counterexample()]
-    if not stem:
+def _with_unexplained_stems(spec: Automaton, comparison: Comparison) -> list[Lasso]:
+    """Fair lassos that begin, or stop, as no fair abstract path does; if there are any."""
+    if comparison.backward_simulation(False) is not None:
         return []
-    if stem[-1] == spec.size:
-        lasso = lassos.find(spec, ~spec.visible, stem=stem[:-1])
-    else:
-        lasso = lassos.find(spec, spec.all_steps(), stem=stem)
-    assert lasso, "every state that is left is live"
-    return [lasso]
+    search, found = comparison.search(), list[Lasso]()
+    last_index = math.inf
+    for index, state, macrostate in search.visit(prunes=True):
+        if len(found) == _MOST_STEMS or index > last_index:
+            break
+        if macrostate != EMPTY:
+            continue
+        *before, _ = path = search.path_to(index)
+        if before and before[-1].macrostate == EMPTY:
+            continue
+        if state == spec.size:
+            lasso = lassos.find(spec, ~spec.visible, stem=states_of(before))
+        else:
+            lasso = lassos.find(spec, spec.all_steps(), stem=states_of(path))
+        assert lasso, "every state that is left is live"
+        found.append(lasso)
+        last_index = min(last_index, _FURTHER * (index + 1))
+    return found

@@ -67,7 +67,7 @@ def _in_words(pair: Pair, lasso: Lasso, closing: str, unmet: Sequence[TemporalCo
     else:
         ending = f"After state {last}, {closing} leads back to state {lasso.loop + 1}, for ever."
     return (
-        f"No {'fair ' if unmet else ''}behaviour of {pair.module.text} explains this one. {ending}"
+        f"No {'fair ' if unmet else ''}behaviour of {pair.module.text} explains this one.\n{ending}"
     )
 
 
