@@ -45,13 +45,14 @@ def test_a_safety_conjunct_of_the_spec_rules_behaviours_out():
     assert (answer.verdict, answer.states) == ("pass", 2)
 
 
-def test_liveness_that_rules_out_a_behaviour_gives_no_false_violation():
-    fork = HEAD + "Spec == x = 0 /\\ [][x = 0 /\\ x' \\in {1, 5}]_x /\\ <>(x = 1)"
-    assert decide(fork, RISE).verdict != "violation"
-    assert values(decide(fork.replace("<>(x = 1)", "WF_x(x = 0 /\\ x' \\in {1, 5})"), RISE)) == [
-        0,
-        5,
-    ]
+@pytest.mark.parametrize(
+    ("liveness", "trace"),
+    [("<>(x = 1)", []), ("<>(x > 0)", [0, 5]), ("WF_x(x = 0 /\\ x' \\in {1, 5})", [0, 5])],
+)
+def test_a_violation_is_a_behaviour_that_the_specs_liveness_allows(liveness, trace):
+    fork = HEAD + "Spec == x = 0 /\\ [][x = 0 /\\ x' \\in {1, 5}]_x"
+    answer = decide(f"{fork} /\\ {liveness}", f"{RISE} /\\ <>(x = 9)")
+    assert (answer.verdict, values(answer)) == ("violation" if trace else "pass", trace)
 
 
 @both_methods
@@ -173,3 +174,9 @@ def test_a_choice_among_built_strings_is_made_once_or_not_at_all():
     assert decide(other, chosen, before=swapped).verdict == "violation"
     hidden = chosen.replace("]_x", " /\\ h' = h]_<<x, h>> /\\ h = 0")
     assert "built while TLC runs" in decide(other, hidden, before=swapped).what
+
+
+def test_a_missing_module_that_lies_nearby_is_pointed_out(cli):
+    module("specs/M", "EXTENDS Common\n" + CLIMB.replace("EXTENDS Naturals, Sequences, TLC", ""))
+    module("Common", "EXTENDS Naturals", None)
+    assert "--library ." in cli("actions", "specs/M.tla", "--spec", "Safe").err

@@ -5,16 +5,12 @@ from collections.abc import Iterator
 from auxtransform.checking.coverage import Finding, Omission
 from auxtransform.checking.target import Target
 from auxtransform.errors.diagnostics import Diagnostic, Error
-from auxtransform.probes.probe import heard
-from auxtransform.probes.replay import Replay
+from auxtransform.probes.assumptions import Evaluation
 from auxtransform.semantics import assumptions
 from auxtransform.semantics.assumptions import Assumption
-from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import NamedInstance
 from auxtransform.semantics.sameness import are_same
-from auxtransform.syntax import build
 from auxtransform.syntax.modules import InstanceText
-from auxtransform.tlc.values import Value
 
 _REMEDY = "What is proved of {} may not carry over. Change the constants, or the mapping."
 
@@ -50,28 +46,16 @@ def review(target: Target) -> list[Finding]:
         return [Omission("the assumptions of the abstract spec", reason)]
 
 
-def _values(target: Target, pending: list[Assumption]) -> dict[Assumption, Value]:
-    """TLC stops at one that it cannot evaluate, so it starts again after that."""
-    found: dict[Assumption, Value] = {}
-    while pending:
-        replay = Replay(target.base, [{}])
-        said = [replay.say(index, each.formula) for index, each in enumerate(pending)]
-        start = build.bullets("and", [replay.start(), *said])
-        values = {row[0]: row[1] for row in heard(replay.run(INIT=start, NEXT=replay.step()))}
-        target.sandbox.runner.raise_if_cancelled()
-        found |= {pending[index]: values[index] for index in range(len(values))}
-        pending = pending[len(values) + 1 :]
-    return found
-
-
 def _findings(target: Target, wanted: list[Assumption]) -> Iterator[Finding]:
-    values = _values(target, [each for each in wanted if level(each.formula) == Level.CONSTANT])
+    if not wanted:
+        return
+    evaluation = Evaluation(target.base, wanted)
+    evaluation.finish()
     for assumption in wanted:
-        value = values.get(assumption)
         title = f"the assumption {assumption.name} of {assumption.module}"
-        if value == "FALSE":
+        if assumption in evaluation.false:
             remedy = _REMEDY.format(assumption.module)
             yield Diagnostic("warning", f"{title} is false in this model", assumption.place, remedy)
             yield Omission(f"{title}, which is false")
-        elif value != "TRUE":
+        elif assumption in evaluation.unknown:
             yield Omission(f"{title}, which TLC cannot evaluate")

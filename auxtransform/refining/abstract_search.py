@@ -83,7 +83,8 @@ class AbstractSearch:
                 piece = None
         if piece and piece.is_whole and Mode.FREE in self._modes():
             self._whole = piece
-        assumptions.settle(run.exploration.output)
+        assumptions.read(run.exploration.output)
+        assumptions.require()
 
     def following(self, spec: SpecGraph, limit: int) -> AbstractGraph:
         """The graph along the spec's steps. It starts afresh if there are new ones."""

@@ -19,7 +19,6 @@ from auxtransform.refining.pair import Pair
 from auxtransform.refining.picture import Panel
 from auxtransform.refining.results import Answer, Omission
 from auxtransform.refining.violation import advice, explain
-from auxtransform.semantics import machine_closure
 
 _FOR_A_LARGE_MODEL = (
     "--simulate 200 tries deeper behaviours, at random.\n"
@@ -82,13 +81,6 @@ def _witness(comparison: Comparison, kind: str) -> Witness | None:
 def violation(pair: Pair, decision: Decision, monitor: Monitor) -> Finding:
     monitor.phase("Naming the steps")
     behaviour = states_of(decision.counterexample)
-    if not pair.question.liveness and (unproved := machine_closure.unproved(pair.concrete)):
-        raise NoVerdictError(
-            f"{pair.module.text} does not explain a behaviour of {len(behaviour) - 1} steps, "
-            "but this liveness of the spec may rule that behaviour out",
-            unproved[0].place,
-            "--liveness decides that. To see the behaviour, name a formula without it with --spec.",
-        )
     found = explain(pair, decision)
     what = f"No behaviour of {pair.module.text} explains this one"
     what += ", and none shorter fails." if decision.is_shortest else ". A shorter one may exist."

@@ -76,11 +76,11 @@ def abstract_limit(pair: Pair, spec: SpecGraph) -> int:
 
 def _judged_by_tlc(pair: Pair, assumptions: Assumptions, monitor: Monitor) -> Decision:
     def decide(spec: SpecGraph) -> Decision:
-        assumptions.await_them()
+        assumptions.require()
         monitor.abstract_states = spec.observations_inside or None
         return deciding.decide_judged(spec, monitor)
 
-    with assumptions.evaluated_meanwhile():
+    with assumptions.in_the_background():
         return _search(pair, Observations(), monitor, decide, is_judged=True)
 
 

@@ -24,6 +24,7 @@ from auxtransform.refining.labels import Labels
 from auxtransform.refining.monitor import Monitor
 from auxtransform.refining.pair import Pair
 from auxtransform.semantics import machine_closure
+from auxtransform.semantics.conjuncts import Fairness, Liveness
 
 _SMALLER = (
     "Use a smaller model, or write a plan, whose liveness `auxtransform check` has TLC check."
@@ -78,6 +79,15 @@ def compare_fairly(pair: Pair, assumptions: Assumptions, monitor: Monitor) -> Fa
     is_live = np.zeros(spec.graph.size, bool)
     is_live[live.origins[live.sources]] = True
     return FairlyCompared(compared, Fairly(outcome, spec, abstract, is_live))
+
+
+def with_only_the_specs_liveness(pair: Pair) -> Pair:
+    """The pair in which each fair behaviour of the spec is held against the other's safety."""
+    safety = [each for each in pair.abstract.conjuncts if not isinstance(each, Fairness | Liveness)]
+    return pair._replace(
+        request=pair.request._replace(question=pair.question._replace(liveness=True)),
+        abstract=pair.abstract._replace(whole=None, liveness=(), conjuncts=tuple(safety)),
+    )
 
 
 def _labels(own: Sequence[Condition]) -> Labels:

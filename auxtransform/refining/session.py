@@ -16,11 +16,16 @@ from auxtransform.refining import answering, fair_answers, picture
 from auxtransform.refining.answering import Finding
 from auxtransform.refining.assumptions import Assumptions
 from auxtransform.refining.comparing import Compared, compare
-from auxtransform.refining.fair_behaviours import FairlyCompared, compare_fairly
+from auxtransform.refining.fair_behaviours import (
+    FairlyCompared,
+    compare_fairly,
+    with_only_the_specs_liveness,
+)
 from auxtransform.refining.monitor import Listener, Monitor
 from auxtransform.refining.pair import Pair, pair_up, understand
 from auxtransform.refining.results import Answer, Question
 from auxtransform.refining.review import Review, review
+from auxtransform.semantics import machine_closure
 from auxtransform.syntax.source import shown
 from auxtransform.tlc.discovery import find_tools
 from auxtransform.tlc.runner import Runner
@@ -52,6 +57,10 @@ def refines(question: Question, listener: Listener | None = None) -> Answer:
 def _settle(pair: Pair, reviewed: Review, monitor: Monitor, start: float) -> Answer:
     assumptions = Assumptions(pair)
     compared, fairly = _compare(pair, assumptions, monitor)
+    if compared.decision.counterexample and _may_be_ruled_out(pair):
+        pair = with_only_the_specs_liveness(pair)
+        review(pair)
+        compared, fairly = compare_fairly(pair, assumptions, monitor)
     if fairly and not fairly.holds:
         finding = fair_answers.violation(pair, compared.decision.spec, fairly, monitor)
     elif compared.decision.counterexample and not fairly:
@@ -87,6 +96,19 @@ def _compare(pair: Pair, assumptions: Assumptions, monitor: Monitor) -> FairlyCo
     if pair.question.liveness:
         return compare_fairly(pair, assumptions, monitor)
     return FairlyCompared(compare(pair, assumptions, monitor), None)
+
+
+def _may_be_ruled_out(pair: Pair) -> bool:
+    """Whether a finite counterexample has yet to be held against the spec's own liveness."""
+    unproved = [] if pair.question.liveness else machine_closure.unproved(pair.concrete)
+    if unproved and pair.question.simulate:
+        raise NoVerdictError(
+            f"{pair.module.text} does not explain one of the behaviours, but this liveness of the "
+            "spec may rule that behaviour out",
+            unproved[0].place,
+            "To see it, name a formula without that liveness with --spec.",
+        )
+    return bool(unproved)
 
 
 def _completed(answer: Answer, pair: Pair, monitor: Monitor, start: float) -> Answer:

@@ -1,5 +1,6 @@
 """Finds and parses modules."""
 
+import shlex
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -105,11 +106,20 @@ class Workspace:
         for jar in (*self.places, *self._fallback()):
             if text := _read_from_jar(jar, name.text):
                 return self._parse(name.text, text)
-        raise InputError(
-            f"cannot find the module {name.text}",
-            name.span.place,
-            f"Put {name.text}.tla beside the spec, or name its folder or jar with --library.",
-        )
+        remedy = f"Put {name.text}.tla beside the spec, or name its folder or jar with --library."
+        if nearby := self._folder_nearby(name.text):
+            remedy += f" There is one nearby: --library {shlex.quote(source.shown(nearby))}"
+        raise InputError(f"cannot find the module {name.text}", name.span.place, remedy)
+
+    def _folder_nearby(self, name: str) -> Path | None:
+        """Above the spec, beside it, or in a Toolbox model, which has copies of its libraries."""
+        for place in self.places[:1]:
+            above = place.absolute().parent
+            patterns = [(above, ""), (place, "*/"), (place, "*.toolbox/*/")]
+            for folder, pattern in patterns:
+                if files := sorted(folder.glob(f"{pattern}{name}.tla")):
+                    return files[0].parent
+        return None
 
     def _load_dependencies(self, module: ModuleText, chain: list[str]) -> None:
         if module.name in self._complete:
