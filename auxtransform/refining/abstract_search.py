@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 from auxtransform.errors.diagnostics import Diagnostic, NoVerdictError
 from auxtransform.probes.exploring import CutShortError
@@ -29,6 +29,7 @@ _FOUND_FOR_EACH_EXPANDED = 5  # how far the limit on states may be passed by ope
 _MOST_TABULATED = 100_000  # past so many observations, SANY reads the guide too slowly
 _HEAD_START_BUDGET = 20_000
 _HEAD_START_SECONDS = 3
+_IDLE_CORE_BUDGET = 60_000  # takes less time than the spec's run, where that has been restarted
 _SAMPLED_STATES = 500  # of the spec, for the values that occur
 
 
@@ -51,6 +52,7 @@ class AbstractSearch:
         self._head_start = ExitStack()
         self._running: tuple[AbstractRun, Assumptions, float] | None = None
         self._whole: Piece | None = None
+        self._has_idle_core = labels is not None  # labels keep TLC to one worker
         self._failed_modes: dict[Mode, NoVerdictError] = {}
         self._budget = _FIRST_BUDGET
         self._spec: SpecGraph | None = None
@@ -86,10 +88,28 @@ class AbstractSearch:
         assumptions.read(run.exploration.output)
         assumptions.require()
 
+    def _use_the_idle_core(self, spec: SpecGraph) -> None:
+        """While TLC is on a large spec, tries once more for the whole abstract one, so that no
+        run need follow it."""
+        if self._whole or spec.is_whole or spec.graph.size < _HEAD_START_BUDGET:
+            return
+        self._has_idle_core = False
+        if Mode.FREE not in self._modes():
+            return
+        self._monitor.phase("Exploring the abstract spec")
+        probe = Probe(self._pair.base, "Abstract")
+        steps = abstract_steps.free(self._pair, probe)
+        with suppress(NoVerdictError), self._started(probe, steps, _IDLE_CORE_BUDGET) as run:
+            piece = run.piece(_IDLE_CORE_BUDGET, self._monitor.progress)
+            if piece and piece.is_whole:
+                self._whole, self._graph = piece, None
+
     def following(self, spec: SpecGraph, limit: int) -> AbstractGraph:
         """The graph along the spec's steps. It starts afresh if there are new ones."""
         self._limit = limit
         self._end_head_start(spec)
+        if self._has_idle_core:
+            self._use_the_idle_core(spec)
         self._spec = spec
         guide = guide_of(spec)
         if self._graph and guide.is_same(self._graph.guide):
