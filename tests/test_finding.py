@@ -1,4 +1,4 @@
-"""Plans that `refines` finds. Each is checked on a larger model than it was found on."""
+"""Plans that `refines` finds. It has checked each, also on a larger model."""
 
 import tomllib
 from pathlib import Path
@@ -6,38 +6,34 @@ from pathlib import Path
 import pytest
 
 from auxtransform.plan import writing
-from helpers import copy_fixture, edit, module
+from helpers import copy_fixture, module
 
 
-def found(cli, spec, abstract, larger):
-    done = cli("refines", f"{spec}.tla", abstract, "--plan", "found.aux.toml")
+def found(cli, spec, abstract, *options):
+    done = cli("refines", f"{spec}.tla", abstract, "--plan", "found.aux.toml", *options)
     assert done.code == 0, done.out + done.err
-    plan = tomllib.loads(Path("found.aux.toml").read_text())
-    edit(plan["model"], *larger)
-    assert cli("check", "found.aux.toml").code == 0
-    return plan
+    assert "does not pass" not in done.err
+    return tomllib.loads(Path("found.aux.toml").read_text())
 
 
-def test_a_linearization_point(cli):
+def test_a_mapping_where_there_is_a_short_one(cli):
     copy_fixture("tickets")
-    assert found(cli, "Tickets", "Dispenser", ("a, b", "a, b, c"))["refinement"]["steps"] == {
-        "Call": "Abstract!Ask(c)",
-        "Write": {"when": "last = seen[c]", "does": "Abstract!Draw(c)"},
-        "Return": "Abstract!Answer(c)",
-    }
+    by_hand = tomllib.loads(Path("mapping.aux.toml").read_text())
+    assert found(cli, "Tickets", "Dispenser")["refinement"] == by_hand["refinement"]
     assert cli("refines", "Tickets.tla", "Dispenser", "--plan", "found.aux.toml").code == 2
 
 
 def test_added_steps(cli):
     copy_fixture("batch")
-    steps = found(cli, "Pairs", "Belt", ("4", "10"))["refinement"]["steps"]["Deliver"]
+    steps = found(cli, "Pairs", "Belt")["refinement"]["steps"]["Deliver"]
     assert (steps["before"], steps["after"]) == (["Abstract!Pack"] * 2, ["Abstract!Fetch"])
 
 
 def test_a_prophecy(cli):
     copy_fixture("send-int")
-    plan = found(cli, "SendInt1", "SendInt2", ("Int <- FewIntegers", "Int = {0, 1, 2, 3, 4}"))
-    assert (plan["variable"][0]["on"], plan["refinement"]["init"]) == ({"Send": "n = p"}, "z = p")
+    plan = found(cli, "SendInt1", "SendInt2")
+    assert plan["variable"][0]["on"] == {"Send": "n = p"}
+    assert list(plan["refinement"]["with"]) == ["z"]
 
 
 def test_a_prophecy_for_each_process(cli):
@@ -62,7 +58,7 @@ Spec == /\ out = All(None) /\ busy = All(FALSE) /\ kept = All(None)
     )
     module("Late", late, "SPECIFICATION Spec CONSTANTS P = {a, b} V = {u, w} None = None")
     module("Early", early, None)
-    (variable,) = found(cli, "Late", "Early", ("u, w", "u, w, z"))["variable"]
+    (variable,) = found(cli, "Late", "Early")["variable"]
     assert (variable["values"], variable["domain"]) == ("V", "P")
 
 
@@ -75,17 +71,14 @@ def test_a_plain_mapping_comes_first_and_liveness_is_left_out_only_aloud(cli):
     top = "EXTENDS Naturals\nCONSTANT N\nVARIABLES x, g\n"
     top += "Go == g' = (g + 2) % (2 * N) /\\ x' = 1 - x\n"
     module("Top", top + "Spec == x = 0 /\\ g = 0 /\\ [][Go]_<<x, g>> /\\ WF_x(Go)", None)
-    plan = found(cli, "M", "Top", ("3", "5"))
+    plan = found(cli, "M", "Top")
     assert plan["refinement"] == {"module": "Top", "liveness": False, "with": {"g": "Twice"}}
     assert "the liveness of Top is not checked" in cli("check", "found.aux.toml").out
 
 
-def test_with_no_plan_it_says_how_far_it_got(cli):
-    module(
-        "M",
-        "VARIABLE x\nOn == x = 0 /\\ x' = 1\nOff == x = 1 /\\ x' = 0\n"
-        "Spec == x = 0 /\\ [][On \\/ Off]_x",
-    )
+def test_a_condition_on_hidden_state(cli):
+    switch = "On == x = 0 /\\ x' = 1\nOff == x = 1 /\\ x' = 0\n"
+    module("M", f"VARIABLE x\n{switch}Spec == x = 0 /\\ [][On \\/ Off]_x")
     top = r"""
         VARIABLES x, g
         Rise == x = 0 /\ x' = 1 /\ g' = g
@@ -93,9 +86,10 @@ def test_with_no_plan_it_says_how_far_it_got(cli):
         Odd == x = 1 /\ x' = 0 /\ g /\ g' = FALSE
         Spec == x = 0 /\ g = FALSE /\ [][Rise \/ Even \/ Odd]_<<x, g>>"""
     module("Top", top, None)
-    done = cli("refines", "M.tla", "Top", "--plan", "found.aux.toml")
-    assert (done.code, Path("found.aux.toml").exists()) == (3, False)
-    assert "in the steps of Off" in done.out
+    assert found(cli, "M", "Top")["refinement"]["steps"] == {
+        "On": "Abstract!Rise",
+        "Off": "IF g THEN Abstract!Odd ELSE Abstract!Even",
+    }
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,9 @@ def _as_json(answer: Answer) -> dict[str, Any]:
         "depth": answer.depth,
         "seed": answer.seed,
         "plan": shown(answer.plan) if answer.plan else None,
+        "plan_leaves_out": answer.plan_leaves_out if answer.plan else None,
         "no_plan": answer.no_plan or None,
+        "partial_plan": answer.partial_plan or None,
     }
     return data | {key: value for key, value in optional.items() if value is not None}
 
@@ -121,6 +123,8 @@ def _show_details(console: Console, answer: Answer, *, has_reasons: bool) -> Non
     if answer.no_plan:
         heading, _, rest = answer.no_plan.partition("\n")
         screen.show_verdict(console, "no plan", heading, rest)
+    if answer.partial_plan:  # neither indented nor folded, so that it can be pasted
+        console.print(Text(f"\n{answer.partial_plan}"), soft_wrap=True, end="")
 
 
 def _show_reasons(console: Console, answer: Answer) -> None:

@@ -16,7 +16,6 @@ ALTERNATIVES = 10_000
 EXPANDED_NODES = 300_000
 INSTANCES = 2_000
 GRAPH_STATES = 500_000
-PLAN_STATES = 40_000
 PICTURE_STATES = 300
 
 _PYTHON_FRAMES = 6_000  # a walk takes several for each level of an expression or a definition

@@ -14,8 +14,6 @@ from auxtransform.tlc import values
 from auxtransform.tlc.runner import Run
 from auxtransform.tlc.values import Value
 
-_MOST_RETRIES = 6
-
 
 class GivenStates(Probe):
     """A variable that a state lacks is 0 there."""
@@ -101,29 +99,6 @@ def transitions(
         target = dict(zip(names, rest, strict=False))
         found.append(Transition(position - 1, action, rest[len(names) :], target))
     return found
-
-
-def evaluate(
-    base: BaseModel, states: Sequence[State], formulas: Sequence[Node]
-) -> list[list[Value] | None]:
-    """Each formula's values in the states, or None for one that TLC cannot evaluate."""
-    columns: dict[Value, list[Value]] = {}
-    pending = list(range(len(formulas)))
-    for _ in range(_MOST_RETRIES):
-        if not pending:
-            break
-        replay = Replay(base, states)
-        said = [replay.say(index, formulas[index]) for index in pending]
-        start = build.bullets("and", [replay.start(anywhere=True), *said])
-        run = replay.run(INIT=start, NEXT=replay.tla("k = 0", k=replay.position))
-        rows = heard(run)
-        if run.verdict == "pass":
-            for index, value in rows:
-                columns.setdefault(index, []).append(value)
-            break
-        base.sandbox.runner.raise_if_cancelled()
-        del pending[len(rows) % len(pending)]
-    return [columns.get(index) for index in range(len(formulas))]
 
 
 def require_end(run: Run) -> None:

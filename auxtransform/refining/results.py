@@ -97,6 +97,8 @@ class Answer(NamedTuple):
     loop: int | None = None
     unmet: Sequence[TemporalCondition] = ()
     fairness: Sequence[TemporalCondition] = ()
+    plan_leaves_out: Sequence[str] = ()
+    partial_plan: str = ""  # with `no_plan`: the text of a plan to go on from
 
     @property
     def ok(self) -> bool:

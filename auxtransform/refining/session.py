@@ -136,11 +136,16 @@ def _with_plan(answer: Answer, pair: Pair, compared: Compared, monitor: Monitor)
     monitor.phase("Searching for a plan")
     spec, abstract = compared.decision.spec, compared.decision.abstract
     assert abstract
-    outcome = find_plan(pair, spec, abstract, monitor.tick, monitor.phase)
+    evidence = [trace for reason in answer.reasons for trace in reason.traces]
+    outcome = find_plan(pair, spec, abstract, monitor.tick, monitor.phase, evidence)
     remedies = {each.remedy for each in (*pair.diagnostics, *answer.diagnostics) if each.remedy}
     new = [each for each in outcome.diagnostics if each.remedy not in remedies]
     return answer._replace(
-        plan=outcome.saved, no_plan=outcome.failure, diagnostics=[*answer.diagnostics, *new]
+        plan=outcome.saved,
+        plan_leaves_out=outcome.leaves_out,
+        no_plan=outcome.failure,
+        partial_plan=outcome.partial_plan,
+        diagnostics=[*answer.diagnostics, *new],
     )
 
 

@@ -1,87 +1,68 @@
-"""The spec takes any step, and the abstract spec must answer with a move, for ever.
+"""The simulation game, a safety game solved as a greatest fixed point (Milner 1971; Etessami,
+Wilke and Schuller 2005).
 
-A position pairs a state with an abstract one. A duty is a position and a step from it, and an
-answer is a move that meets a duty. Leaving out answers shows at once whether a rule can work.
+At a position the spec poses a challenge, which is any of its steps. The abstract spec picks one of
+the options for that, and the spec picks one of the option's outcomes as the next position. The
+abstract spec loses if it has no option. At the position START, the challenges are initial states.
 """
 
-from array import array
-from collections.abc import Callable, Sequence
-from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from auxtransform.graphs.macrostates import TooLargeError
-from auxtransform.synthesis.moves import Move, Mover, Prepared
-from auxtransform.synthesis.observations import Observed
+from auxtransform.synthesis.arrays import Mask, Numbers, marked
 
-Mask = NDArray[np.bool_]
-_MOST_ANSWERS = 5_000_000
+START = 0
 
 
-class Game:
-    """The first positions are the `starts`."""
+class Region(NamedTuple):
+    """The part of a game that is in play: where it can get to, by options that never lose."""
 
-    def __init__(
-        self,
-        spec: Observed,
-        mover: Mover,
-        moves: Sequence[Sequence[Move]],
-        starts: Sequence[tuple[int, int]],
-        tick: Callable[[], None],
-    ) -> None:
-        self._tick = tick
-        leaving: dict[int, list[int]] = {}
-        for number, edge in enumerate(spec.edges):
-            leaving.setdefault(edge.source, []).append(number)
+    challenges: Numbers
+    options: Numbers
+    outcomes: Numbers
 
-        @lru_cache(maxsize=50_000)
-        def prepared(number: int) -> list[tuple[int, Move, Sequence[Prepared]]]:
-            edge = spec.edges[number]
-            found = ((i, m, mover.prepared(m, edge)) for i, m in enumerate(moves[edge.action]))
-            return [(i, move, values) for i, move, values in found if values is not None]
 
-        positions, numbers = list(starts), {start: number for number, start in enumerate(starts)}
-        duties, answers, outcomes = array("i"), array("i"), array("i")  # rows of 1, 3 and 2
-        for position, (state, abstract) in enumerate(positions):
-            tick()
-            if len(answers) > 3 * _MOST_ANSWERS:
-                raise TooLargeError
-            for number in leaving.get(state, ()):
-                edge = spec.edges[number]
-                for index, move, values in prepared(number):
-                    reached = mover.outcomes(move, values, edge, abstract)
-                    for pair in ((edge.target, target) for target in reached):
-                        if numbers.setdefault(pair, len(positions)) == len(positions):
-                            positions.append(pair)
-                        outcomes.extend((len(answers) // 3, numbers[pair]))
-                    answers.extend((len(duties), number, index) if reached else ())
-                duties.append(position)
-        self.size = len(positions)
-        self._owners = np.array(duties, np.intp)
-        self._duties, self.edges, self.moves = np.array(answers, np.intp).reshape(-1, 3).T
-        self._answers, self._outcomes = np.array(outcomes, np.intp).reshape(-1, 2).T
+class Game(NamedTuple):
+    size: int  # how many positions
+    posed_at: Numbers  # for each challenge, its position
+    answers: Numbers  # for each option, its challenge
+    outcome_of: Numbers  # for each outcome, its option
+    leads_to: Numbers  # and the next position
 
-    def solve(self, permitted: Mask) -> tuple[Mask, Mask]:
-        """The positions from which these answers suffice, and the answers that stay among them."""
-        winning, safe = np.ones(self.size, np.bool_), permitted.copy()
+    @property
+    def whole(self) -> Region:
+        return Region(*(np.arange(len(a)) for a in (self.posed_at, self.answers, self.leads_to)))
+
+    def solve(self, within: Region, permitted: Mask | None = None) -> Region | None:
+        """`permitted` says which of the region's options remain. None if the game is lost."""
+        options = within.options if permitted is None else within.options[permitted]
+        is_safe = marked(len(self.answers), options)
+        outcomes = within.outcomes[is_safe[self.outcome_of[within.outcomes]]]
+        owners, following = self.outcome_of[outcomes], self.leads_to[outcomes]
+        positions = self.posed_at[within.challenges]
         while True:
-            self._tick()
-            is_met = np.zeros(len(self._owners), np.bool_)
-            is_met[self._duties[safe]] = True
-            lost = self._owners[~is_met]
-            if not winning[lost].any():
-                return winning, safe
-            winning[lost] = False
-            safe[self._answers[~winning[self._outcomes]]] = False
+            is_met = marked(len(self.posed_at), self.answers[options])
+            is_lost = marked(self.size, positions[~is_met[within.challenges]])
+            if is_lost[START]:
+                return None
+            is_safe[owners[is_lost[following]]] = False
+            remaining = options[is_safe[options]]
+            if len(remaining) == len(options):
+                break
+            options = remaining
+        outcomes = outcomes[is_safe[owners]]
+        origins = self.posed_at[self.answers[self.outcome_of[outcomes]]]
+        is_reached = self._reachable(origins, self.leads_to[outcomes])
+        return Region(
+            challenges=within.challenges[is_reached[positions]],
+            options=options[is_reached[self.posed_at[self.answers[options]]]],
+            outcomes=outcomes[is_reached[origins]],
+        )
 
-    def in_play(self, safe: Mask, starts: Sequence[int]) -> Mask:
-        """The safe answers that can be called for."""
-        reached, count = np.zeros(self.size, np.bool_), 0
-        reached[list(starts)] = True
-        askers = self._owners[self._duties]
-        while True:
-            used: Mask = safe & reached[askers]
-            reached[self._outcomes[used[self._answers]]] = True
-            if count == (count := int(reached.sum())):
-                return used
+    def _reachable(self, origins: Numbers, following: Numbers) -> Mask:
+        is_reached = marked(self.size, np.array([START]))
+        while (is_due := is_reached[origins]).any():
+            is_reached[following[is_due]] = True
+            origins, following = origins[~is_due], following[~is_due]
+        return is_reached

@@ -1,0 +1,272 @@
+"""Candidates for a prophecy variable, and the spec with one: Lamport and Merz, section 4.
+
+A prophecy predicts the value of a term in the next step of some actions, or which of them comes
+next. It does so once, or for each element of a constant set, or for each element of a set or
+sequence that the spec keeps, in the step that removes that element.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from auxtransform.synthesis import constructors, grammar, terms
+from auxtransform.synthesis.arrays import Numbers, Table, spread
+from auxtransform.synthesis.enumeration import Scope
+from auxtransform.synthesis.evidence import Timing, step_leaves
+from auxtransform.synthesis.examples import synthesise
+from auxtransform.synthesis.grammar import Sort, sorts_of
+from auxtransform.synthesis.systems import Concrete, Systems
+from auxtransform.synthesis.terms import FALSE, TRUE, Precedence, Term
+from auxtransform.tlc.values import Function, Value, in_order
+
+# With the variable, the part of the graph may grow by this factor, or else to this size.
+_GROWTH, _STATES_ALWAYS_ALLOWED = 5, 4_000
+_FEWEST_EXPANDED = 20  # of the states without the variable
+_MOST_PREDICTED_COST = 5
+_MOST_EXAMPLES = 200
+
+
+class Prediction(NamedTuple):
+    """What an action's steps confirm: the entries at `key` are `value`."""
+
+    value: Term
+    key: Term | None = None
+    is_for_each: bool = False  # whether the key is a set of keys
+
+
+class Prophecy(NamedTuple):
+    values: Term
+    predictions: Mapping[int, Prediction]  # by action
+    domain: Term | None = None
+    is_sequence: bool = False  # then a step removes the position that it uses
+
+
+class Candidates:
+    def __init__(self, systems: Systems, tick: Callable[[], None]) -> None:
+        self._systems, self._concrete, self._tick = systems, systems.concrete, tick
+        labels = systems.concrete.labels
+        self._steps = {n: np.flatnonzero(labels == n) for n in np.unique(labels).tolist()}
+        self._tables = {
+            label: systems.concrete.steps(systems.numbering, label, steps)
+            for label, steps in self._steps.items()
+        }
+
+    def of_collections(self) -> Iterator[Prophecy]:
+        """Which action removes each element; or, if only one does, how its test comes out."""
+        values = self._systems.numbering.values
+        for name, column in self._concrete.variables.items():
+            sort = sorts_of(values[number] for number in np.unique(column))
+            keys = self._removals(name, sort) if sort in (Sort.SET, Sort.SEQUENCE) else {}
+            variable = terms.name(name, 2)
+            domain = variable if sort == Sort.SET else grammar.DOMAIN(variable)
+            outcomes = [{label: self._name(label) for label in keys}] if len(keys) > 1 else []
+            for label in keys if len(keys) == 1 else ():
+                leaves = step_leaves(self._concrete, label, Timing.DURING)
+                tests = self._concrete.actions[label].tests
+                outcomes += [{label: leaf} for leaf in leaves if leaf.text in tests]
+            for outcome in outcomes:
+                if possible := self._possible(outcome):
+                    predictions = {n: keys[n]._replace(value=term) for n, term in outcome.items()}
+                    yield Prophecy(possible, predictions, domain, sort == Sort.SEQUENCE)
+
+    def _removals(self, name: str, sort: Sort) -> dict[int, Prediction]:
+        """For each action that removes something, its key. Empty unless all of them have one."""
+        found = {}
+        for label, table in self._tables.items():
+            changes = table.environments([name, f"{name}'"])
+            removed = [_removed(each[name], each[f"{name}'"]) for each in changes]
+            if all(each is None for each in removed):
+                continue
+            is_for_each = sort == Sort.SET and any(len(each or ()) != 1 for each in removed)
+            wanted = [each or frozenset() for each in removed]
+            wanted = [frozenset([each]) for each in wanted] if is_for_each else wanted
+            if not all(wanted):
+                return {}
+            leaves = step_leaves(self._concrete, label, Timing.DURING)
+            key = synthesise(leaves, table, wanted, self._systems.vocabulary, self._tick)
+            if key is None:
+                return {}
+            found[label] = Prediction(key, key, is_for_each)
+        return found
+
+    def of_next_steps(self, labels: Sequence[int]) -> Iterator[Prophecy]:
+        """For those actions: the value of a term, cheapest first, and then which comes next."""
+        by_text: dict[str, dict[int, Term]] = {}
+        for label in labels:
+            table, leaves = self._tables[label], step_leaves(self._concrete, label, Timing.DURING)
+            rows = np.array(spread(range(table.size), _MOST_EXAMPLES))
+            examples = table.rows(rows).environments(leaf.text for leaf in leaves)
+            scope = Scope(leaves, examples, self._systems.vocabulary, _MOST_PREDICTED_COST)
+            for entry in scope.entries:
+                if entry.is_total:
+                    by_text.setdefault(entry.term.text, {})[label] = entry.term
+        outcomes = []
+        for shared in sorted(by_text.values(), key=lambda each: min(t.cost for t in each.values())):
+            outcomes += [{label: term} for label, term in shared.items()]
+            outcomes += [shared] if len(shared) > 1 else []
+        groups = [*combinations(labels, 2), *([tuple(labels)] if len(labels) > 2 else [])]
+        outcomes += [{label: self._name(label) for label in group} for group in groups]
+        for outcome in outcomes:
+            self._tick()
+            for key, domain in self._keys(outcome.keys()):
+                if self._is_open(outcome, key) and (possible := self._possible(outcome)):
+                    predictions = {n: Prediction(term, key) for n, term in outcome.items()}
+                    yield Prophecy(possible, predictions, domain)
+
+    def _keys(self, labels: Collection[int]) -> Iterator[tuple[Term | None, Term | None]]:
+        """None, and each identifier of all the actions, with the constant set that it fills."""
+        yield None, None
+        first, *others = (self._concrete.actions[label].identifiers for label in labels)
+        for name in (name for name in first if all(name in each for each in others)):
+            key = terms.name(name, 1)
+            taken = self._taken(dict.fromkeys(labels, key))
+            domain = self._smallest_superset(taken)
+            if domain and len(taken) > 1:
+                yield key, domain
+
+    def _is_open(self, outcome: Mapping[int, Term], key: Term | None) -> bool:
+        """Whether it differs between steps from one state, so that there is something to guess."""
+        rows: set[tuple[int, int, int]] = set()
+        for label, term in outcome.items():
+            table, sources = self._tables[label], self._concrete.sources[self._steps[label]]
+            keys = table.evaluate(key) if key else sources
+            rows.update(zip(sources, keys, table.evaluate(term), strict=True))
+        return len(rows) > len({row[:2] for row in rows})
+
+    def _name(self, label: int) -> Term:
+        name = f'"{self._concrete.actions[label].selector}"'
+        return terms.constant(name, name, 2)
+
+    def _taken(self, outcome: Mapping[int, Term]) -> frozenset[Value]:
+        values = self._systems.numbering.values
+        numbers = [np.unique(self._tables[label].evaluate(t)) for label, t in outcome.items()]
+        taken = (values[number] for number in np.concatenate(numbers))
+        return frozenset(value for value in taken if value is not None)
+
+    def _possible(self, outcome: Mapping[int, Term]) -> Term | None:
+        """A set of the specs' own grows with the model, so it is better than a list."""
+        taken = self._taken(outcome)
+        if taken == {TRUE, FALSE}:
+            return terms.constant("BOOLEAN", taken, 2)
+        return self._smallest_superset(taken) or self._systems.vocabulary.listed(taken)
+
+    def _smallest_superset(self, members: frozenset[Value]) -> Term | None:
+        sets = self._systems.vocabulary.named(frozenset)
+        fitting = [(term, _members(term)) for term in sets if members <= _members(term)]
+        if not fitting:
+            return None
+        term, whole = min(fitting, key=lambda pair: (len(pair[1]), pair[0].cost))
+        if term.text == "Nat" and 0 not in members:
+            return terms.constant("Nat \\ {0}", whole - {0}, term.cost, Precedence.INFIX)
+        return term
+
+
+def _members(constant: Term) -> frozenset[Value]:
+    return frozenset(constructors.elements(constant.evaluate({})) or ())
+
+
+def _removed(before: Value | None, after: Value | None) -> frozenset[Value] | None:
+    """The elements of a set, or the positions of a sequence of which any one explains the step."""
+    if isinstance(before, frozenset) and isinstance(after, frozenset):
+        return before - after or None
+    old, new = constructors.elements(before) or [], constructors.elements(after) or []
+    if new[: len(old)] == old:
+        return None
+    return frozenset(n + 1 for n in range(len(old)) if old[:n] + old[n + 1 :] == new)
+
+
+def with_prophecy(systems: Systems, prophecy: Prophecy) -> Concrete | None:
+    """On as many of the first states as stay few enough with it. None if those are too few."""
+    concrete, numbering = systems.concrete, systems.numbering
+    name, possible = systems.added_names.prophecy, in_order(_members(prophecy.values))
+    domains = _domains(concrete.states(numbering, np.arange(len(concrete.observations))), prophecy)
+    most = max(_STATES_ALWAYS_ALLOWED, _GROWTH * int(concrete.is_expanded.sum()))
+    sizes = np.array([min(len(possible) ** len(domain), most + 1) for domain in domains])
+    is_expanded = concrete.is_expanded & (np.cumsum(sizes) <= most)
+    steps = np.flatnonzero(is_expanded[concrete.sources])
+    is_kept = is_expanded.copy()
+    is_kept[concrete.targets[steps]] = True
+    if is_expanded.sum() < min(_FEWEST_EXPANDED, concrete.is_expanded.sum()):
+        return None
+    if sizes[is_kept].max() > most:
+        return None
+    sizes[~is_kept] = 0
+    offsets, origins = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
+
+    @cache
+    def guesses(domain: tuple[Value, ...]) -> list[dict[Value, Value]]:
+        return [dict(zip(domain, g, strict=True)) for g in product(possible, repeat=len(domain))]
+
+    @cache
+    def successors(
+        old: tuple[Value, ...], new: tuple[Value, ...], used: frozenset[Value], value: Value | None
+    ) -> Numbers:
+        """Pairs of a guess before the step and one after it."""
+        kept = [key for key in old if key not in used]
+        places = range(1, len(kept) + 1) if prophecy.is_sequence else kept
+        moved: dict[Value, Value] = dict(zip(places, kept, strict=True))
+        staying = [key for key in new if key in moved]
+        following: dict[tuple[Value, ...], list[int]] = {}
+        for number, guess in enumerate(guesses(new)):
+            following.setdefault(tuple(guess[key] for key in staying), []).append(number)
+        pairs = [
+            (number, other)
+            for number, guess in enumerate(guesses(old))
+            if all(guess.get(key) == value for key in used)
+            for other in following[tuple(guess[moved[key]] for key in staying)]
+        ]
+        return np.array(pairs, np.intp).reshape(-1, 2)
+
+    confirmed = _confirmed(systems, prophecy)
+    rows = [np.zeros((0, 3), np.intp)]
+    for step in steps.tolist():
+        source, target = concrete.sources[step], concrete.targets[step]
+        used, value = confirmed.get(step, (frozenset(), None))
+        pairs = successors(domains[source], domains[target], used, value)
+        rows.append(np.column_stack([pairs + offsets[[source, target]], np.full(len(pairs), step)]))
+    table = np.concatenate(rows)
+    sources, targets, steps = table[np.argsort(table[:, 0], kind="stable")].T
+    column = numbering.numbers(
+        Function(guess.items()) if prophecy.domain else guess[0]
+        for state in np.flatnonzero(is_kept)
+        for guess in guesses(domains[state])
+    )
+    return Concrete(
+        actions=concrete.actions,
+        variables={**{n: c[origins] for n, c in concrete.variables.items()}, name: column},
+        functions={n: c[origins] for n, c in concrete.functions.items()},
+        observations=concrete.observations[origins],
+        initial=np.flatnonzero(np.isin(origins, concrete.initial) & is_expanded[origins]),
+        is_expanded=is_expanded[origins],
+        sources=sources,
+        targets=targets,
+        labels=concrete.labels[steps],
+        details=concrete.details[steps],
+    )
+
+
+def _domains(states: Table, prophecy: Prophecy) -> list[tuple[Value, ...]]:
+    """For each state. A single prediction is taken for an array with the one key 0."""
+    if prophecy.domain is None:
+        return [(0,)] * states.size
+    values, numbers = states.numbering.values, states.evaluate(prophecy.domain).tolist()
+    domains = {n: tuple(in_order(constructors.elements(values[n]) or ())) for n in set(numbers)}
+    return [domains[number] for number in numbers]
+
+
+def _confirmed(
+    systems: Systems, prophecy: Prophecy
+) -> dict[int, tuple[frozenset[Value], Value | None]]:
+    """For each step that is predicted, the keys that it uses and the value that they must have."""
+    concrete, values, found = systems.concrete, systems.numbering.values, {}
+    for label, prediction in prophecy.predictions.items():
+        steps = np.flatnonzero(concrete.labels == label)
+        table = concrete.steps(systems.numbering, label, steps)
+        key = prediction.key or terms.constant("0", 0, 0)
+        keys = table.evaluate(key if prediction.is_for_each else constructors.singleton(key))
+        for step, used, value in zip(steps, keys, table.evaluate(prediction.value), strict=True):
+            found[int(step)] = frozenset(constructors.elements(values[used]) or ()), values[value]
+    return found
