@@ -34,4 +34,4 @@ soak: $(BIN)/auxtransform
 	  tests/test_fair_inclusion.py tests/test_mutations.py
 
 bench: $(BIN)/auxtransform
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python -m benchmarks $(GROUPS)
