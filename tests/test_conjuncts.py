@@ -127,3 +127,11 @@ def test_other_liveness_is_not_taken_to_be(rest):
 def test_the_fairness_of_an_instance_counts_if_it_keeps_enabled(instance, count):
     found = split(rf"Init /\ [][{instance}!Step]_v /\ {instance}!Fair")
     assert len(machine_closure.unproved(found)) == count
+
+
+@pytest.mark.parametrize(("use", "count"), [("x' = k", 0), ("x' = 3 /\\ k' = 3", 1)])
+def test_a_variable_is_no_witness_for_an_identifier_under_a_prime(use, count):
+    relation = r"[][\E k \in P : Set(k)]_v /\ WF_v(x \in P /\ Set(x))"
+    assert (
+        len(machine_closure.unproved(split(f"LET Set(k) == {use} IN Init /\\ {relation}"))) == count
+    )

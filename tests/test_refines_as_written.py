@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from textwrap import dedent
 
 import pytest
 
@@ -177,3 +178,42 @@ def test_a_view_stays_if_it_is_harmless(guard, verdict, note):
     module("Top", "EXTENDS Naturals\nVARIABLE x\nSpec == x = 0 /\\ [][x' = 1 - x]_x", None)
     answer = auxtransform.refines("M.tla", "Top")
     assert (answer.verdict, note in answer.diagnostics[-1].message) == (verdict, True)
+
+
+@pytest.mark.parametrize(
+    ("local", "root", "verdict"),
+    [
+        ("LOCAL total == 2 * Len(marks)\nOwn == INSTANCE Tally", "", "violation"),
+        (
+            "LOCAL Twice(k) == 2 * k\nLOCAL Map == Twice(Len(marks))\n"
+            "Own == INSTANCE Tally WITH total <- Map",
+            "Map == Len(marks)",
+            "violation",
+        ),
+        ("LOCAL Map == Len(marks)\nOwn == INSTANCE Tally WITH total <- Map", "Map == 7", "pass"),
+    ],
+)
+def test_an_instance_means_what_it_means_in_its_own_module(local, root, verdict):
+    module("Tally", TALLY, None)
+    module("Base", dedent(STROKES) + local, None)
+    module("M", f"EXTENDS Base\n{root}")
+    answer = auxtransform.refines("M.tla", "Own")
+    assert (answer.verdict, answer.hidden) == (verdict, [])
+
+
+@pytest.mark.parametrize(
+    ("start", "claim", "verdict"),
+    [
+        ("x = Nothing", "x = None", "pass"),
+        ("x = Nothing", "x = None /\\ x # Empty", "violation"),
+        ("x \\in Val", "x # Beyond", "pass"),
+    ],
+)
+def test_a_guess_for_an_unbounded_choice_is_a_value_that_it_could_have(start, claim, verdict):
+    head = "CONSTANT Val\nVARIABLE x\n"
+    outsider = "CHOOSE v : v \\notin Val"
+    cfg = "SPECIFICATION Spec CONSTANTS Val = {a, Beyond} Nothing = Nothing"
+    module("M", f"{head}Nothing == {outsider}\nSpec == {start} /\\ [][FALSE]_x", cfg)
+    choices = f"None == {outsider}\nEmpty == {outsider}\nBeyond == {outsider} \\cup {{Val}}"
+    module("Top", f"{head}{choices}\nSpec == {claim} /\\ [][FALSE]_x", None)
+    assert auxtransform.refines("M.tla", "Top").verdict == verdict

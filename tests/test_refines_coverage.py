@@ -5,7 +5,7 @@ import pytest
 import auxtransform
 from auxtransform.generating.loading import load_subject
 from auxtransform.model.locating import Location
-from auxtransform.refining.string_order import unstable_choice
+from auxtransform.refining.stability import unstable
 from helpers import module
 
 HEAD = "EXTENDS Naturals, Sequences, TLC\nVARIABLE x\n"
@@ -157,11 +157,13 @@ def test_strings_outside_ascii_survive_a_long_queue():
         ('x\' = CHOOSE w \\in {"a", "b"} : Assert(TRUE, "at " \\o ToString(x))', False),
         ('x\' = Tail(x) \\o <<CHOOSE w \\in {"a", "b"} : TRUE>>', False),
         ('x\' = CHOOSE m \\in {[kind |-> "log", body |-> Tail(x.body)]} : TRUE', False),
+        ("x' = 1..2 \\/ x' = {Len(ToString(x))}", True),
+        ("x' = Len(ToString(x + 1)) /\\ PrintT(ToString({x}))", False),
     ],
 )
-def test_which_choices_depend_on_the_order_of_built_strings(action, is_unstable):
+def test_what_depends_on_the_run_of_tlc(action, is_unstable):
     subject = load_subject(Location(module("M", f"{HEAD}Spec == x = 0 /\\ [][{action}]_x")))
-    assert (unstable_choice(subject.model, [subject.formula.next], []) is not None) == is_unstable
+    assert (unstable(subject.model, [subject.formula.next], []) is not None) == is_unstable
 
 
 def test_a_choice_among_built_strings_is_made_once_or_not_at_all():

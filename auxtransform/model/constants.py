@@ -1,6 +1,6 @@
 """The CONSTANTS section of a generated model: the user's, `--const`, and what is still missing."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import Diagnostic, InputError, did_you_mean
@@ -16,6 +16,7 @@ from auxtransform.semantics.symbols import Bound, Constant, Definition, Global, 
 from auxtransform.syntax import build, lexical, operators
 from auxtransform.syntax.config import Assignment, model_values, parse_value, written
 from auxtransform.syntax.expressions import parse_expression
+from auxtransform.syntax.printer import unused_name
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
@@ -234,12 +235,36 @@ class Assigner:
 
     def _assume_model_value(self, choice: Definition, module: str | None) -> None:
         name = choice.key[1]
-        if drafting.chooses_outsider(choice):
-            self._assume(Assignment(name, "=", name, module))
+        if twin := self._row_for_the_same_choice(choice):
+            self._assume(twin._replace(name=name, module=module))
+        elif drafting.chooses_outsider(choice):
+            self._assume(Assignment(name, "=", self._outsider(name), module))
         else:
             message = f"TLC cannot evaluate {name}, and a model value may not be what it chooses"
             remedy = f"Give its value with --const {name} VALUE."
             self.diagnostics.append(Diagnostic("warning", message, choice.place, remedy))
+
+    def _choices_with_values(self) -> Iterator[tuple[Definition, Assignment]]:
+        assigned = {assignment.name for assignment in self._model.assignments}
+        own = [self._module.inherited.get(name) for name in sorted(assigned)]
+        for definition in (*own, *self._definitions):
+            if isinstance(definition, Definition) and drafting.is_unbounded_choice(definition):
+                replacement = self._model.replacement(definition)
+                if replacement and replacement.rows:
+                    yield definition, replacement.rows[-1]
+
+    def _row_for_the_same_choice(self, choice: Definition) -> Assignment | None:
+        """CHOOSE gives one value for one condition, whatever the definitions are called."""
+        for other, row in self._choices_with_values():
+            if are_same(other.body, choice.body):
+                return row
+        return None
+
+    def _outsider(self, name: str) -> str:
+        """A model value that is in none of the model's sets."""
+        sets = [each.value for each in self._model.assignments if isinstance(each.value, tuple)]
+        members = {member for value in sets for member in model_values(value)}
+        return unused_name(name, self._model.model_values.__contains__) if name in members else name
 
     def _is_shared(self, definition: Definition) -> bool:
         """Whether the user's model uses it as it is, so that replacing it would change that too."""

@@ -72,7 +72,7 @@ class Evaluation:
     def _running(self) -> AbstractContextManager[Future[Run]]:
         probe = Probe(self._base, "Assumptions")
         self.state_in(probe)
-        return probe.running(_PATIENCE_SECONDS, INIT=probe.never(), NEXT=probe.never())
+        return probe.running(_PATIENCE_SECONDS, INIT=build.FALSE, NEXT=build.FALSE)
 
     def _read_to_the_end(self, run: Future[Run]) -> None:
         has_begun = self.read(run.result().output)

@@ -17,6 +17,7 @@ from auxtransform.model.word_order import Reading
 from auxtransform.probes.sandbox import Sandbox
 from auxtransform.semantics import namesakes
 from auxtransform.semantics.extension import Declare, Extension, Instantiate, Need, macro
+from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.symbols import Constant, Variable
 from auxtransform.syntax import build
@@ -95,10 +96,6 @@ class Probe:
         texts = [build.string("auxtransform"), *(self.tla("ToString(v)", v=n) for n in nodes)]
         return self.tla("PrintT(ToString(row))", row=build.tuple_(texts))
 
-    def never(self) -> Node:
-        """FALSE, for INIT or NEXT, where TLC would refuse a constant."""
-        return self.tla("FALSE /\\ x = x", x=build.call(self.base.variables[0]))
-
     def table(self, rows: Sequence[Sequence[Value]]) -> tuple[Node, Node]:
         """The rows of positions, and the sequence of the values at those positions.
 
@@ -163,6 +160,9 @@ class Probe:
     def job(self, **formulas: Node) -> Job:
         """The formulas go by the keywords of a cfg."""
         for keyword, formula in formulas.items():
+            if keyword in ("INIT", "NEXT") and level(formula) == Level.CONSTANT:  # TLC refuses that
+                variable = build.call(self.base.variables[0])
+                formula = self.tla("F /\\ x = x", F=formula, x=variable)
             self.model.add(keyword, self.module.named(f"Aux{keyword.title()}", formula))
         self._refuse_namesakes()
         if words := self.base.words:

@@ -11,7 +11,7 @@ from auxtransform.graphs.inclusion import states_of
 from auxtransform.graphs.macrostates import TooLargeError
 from auxtransform.graphs.witnesses import Witness
 from auxtransform.probes.exploring import CutShortError
-from auxtransform.refining import needs, reasons
+from auxtransform.refining import needs, reasons, review
 from auxtransform.refining.comparing import Compared, abstract_limit
 from auxtransform.refining.deciding import Decision, UnsettledError
 from auxtransform.refining.monitor import Monitor
@@ -83,7 +83,10 @@ def violation(pair: Pair, decision: Decision, monitor: Monitor) -> Finding:
     behaviour = states_of(decision.counterexample)
     found = explain(pair, decision)
     what = f"No behaviour of {pair.module.text} explains this one"
-    what += ", and none shorter fails." if decision.is_shortest else ". A shorter one may exist."
+    if decision.is_shortest:
+        what += f", and none shorter fails{review.scope(pair)}."
+    else:
+        what += ". A shorter one may exist."
     if found.could == [] and len(behaviour) > 1:
         what += " Before its last step, the abstract spec can take no visible step."
     answer = Answer(
@@ -130,7 +133,8 @@ def undecided(pair: Pair, monitor: Monitor, error: Exception) -> Answer:
     lines = [what]
     if monitor.clear_depth:
         what_kind = " of safety" if pair.question.liveness else ""
-        lines.append(f"There is no violation{what_kind} within {monitor.clear_depth:,} steps.")
+        behaviours = f"behaviours of up to {monitor.clear_depth:,} steps{review.scope(pair)}"
+        lines.append(f"There is no violation{what_kind} in {behaviours}.")
     return Answer(
         verdict,
         claim=claim(pair, "against"),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.probes.observations import Observations
-from auxtransform.refining import deciding, failures, review, sampling, string_order
+from auxtransform.refining import deciding, failures, review, sampling, stability
 from auxtransform.refining.abstract_search import AbstractSearch
 from auxtransform.refining.assumptions import Assumptions
 from auxtransform.refining.deciding import Decision, UnsettledError
@@ -138,11 +138,18 @@ def _what_differs_between_runs(pair: Pair) -> NoVerdictError | None:
         for name, value in pair.mapping.items()
     ]
     others = [*review.spec_formulas(pair), *mapping]
-    if choice := string_order.unstable_choice(model, abstract, others):
+    node = stability.unstable(model, abstract, others)
+    if node is None:
+        return None
+    if node.kind == "choose":
         return NoVerdictError(
             "this CHOOSE may pick among strings that are built while TLC runs, "
             "and each run of TLC orders those in its own way",
-            choice.place,
+            node.place,
             "Write the strings out, or use numbers or model values.",
         )
-    return None
+    return NoVerdictError(
+        "ToString of a set or function depends on the run of TLC, since it shows how that was made",
+        node.place,
+        "Keep the value itself.",
+    )

@@ -106,18 +106,6 @@ def _of_instance(
     )
 
 
-def substitutions_of(instance: InstanceText, question: Question) -> list[tuple[Source, Source]]:
-    """As `--with` would give them, but for those that the user gives or hides."""
-    withheld = {name.text for name in question.hidden} | {n.text for n, _ in question.mapping}
-    found = []
-    for substitution in instance.substitutions:
-        if substitution.text not in withheld:
-            value = substitution.children[0]
-            name = Source(instance.span.source.name, substitution.text, substitution.place)
-            found.append((name, Source(name.name, printed(value), value.place)))
-    return found
-
-
 def require_own_modules(question: Question, subject: Subject, module: Source) -> None:
     """An abstract spec that is named by its path must get the modules that lie beside it."""
     workspace, file = subject.workspace, _file(question)

@@ -11,7 +11,7 @@ from auxtransform.model.resolved import CONSTRAINTS
 from auxtransform.model.subject import Subject
 from auxtransform.probes.probe import BaseModel, Probe
 from auxtransform.probes.sandbox import Sandbox
-from auxtransform.refining import abstract_formula, designation, own_model, safety
+from auxtransform.refining import abstract_formula, designation, own_mapping, own_model, safety
 from auxtransform.refining.abstract_formula import Choice
 from auxtransform.refining.own_model import Borrowed
 from auxtransform.refining.results import Question
@@ -112,7 +112,7 @@ def understand(question: Question) -> Request:
 
     mapping = list(question.mapping)
     if named.instance:
-        mapping += designation.substitutions_of(named.instance, question)
+        mapping += own_mapping.substitutions(named.instance, scope.declared, subject, question)
     given = {name.text for name, _ in mapping} | subject.root_scope.exported.keys()
     missing = [d for d in scope.declared.values() if not d.is_variable and d.name not in given]
     own = own_model.find(subject, named.module.text)

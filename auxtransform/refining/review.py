@@ -47,6 +47,13 @@ def review(pair: Pair) -> Review:
     return Review(omissions, diagnostics)
 
 
+def scope(pair: Pair) -> str:
+    """Ends a sentence on all behaviours of some length, if the model does not have all of them."""
+    model = pair.base.model
+    has_all = not _left_out(model, pair.concrete, pair.subject.variables)
+    return "" if has_all and not model.formulas(*CONSTRAINTS) else " within the model's bounds"
+
+
 def _left_out(model: Model, formula: Formula, variables: Iterable[Variable]) -> list[Variable]:
     relations = safety.sort(formula).relations
     kept = {v for relation in relations for v in whole_variables(model, relation.subscript)}

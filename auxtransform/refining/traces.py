@@ -131,7 +131,7 @@ def abstract_starts(pair: Pair) -> list[dict[str, Value]] | None:
     variables = list(pair.variables.values())
     saying = probe.say(*map(build.call, variables))
     initial = build.bullets("and", [safety.start_test(pair.abstract), saying, build.FALSE])
-    run = probe.run(_MOST_STEPS_LISTED, INIT=initial, NEXT=probe.never())
+    run = probe.run(_MOST_STEPS_LISTED, INIT=initial, NEXT=build.FALSE)
     if run.output.errors:
         return None
     return [dict(zip((v.name for v in variables), row, strict=True)) for row in heard(run)]

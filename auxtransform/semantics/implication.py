@@ -10,7 +10,7 @@ from itertools import product
 from typing import NamedTuple
 
 from auxtransform.semantics import conjuncts, terms
-from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.levels import Level, facts, level
 from auxtransform.semantics.subactions import arms_of
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node, Symbol
@@ -167,5 +167,11 @@ def _instance(exists: Node, witnesses: tuple[Node, ...]) -> Node | None:
             if witness.kind != "tuple" or len(names) != len(given):
                 return None
         values |= {n.symbol: value for n, value in zip(names, given, strict=True) if n.symbol}
+    body = exists.children[-1]
+    # A bound identifier has one value in both states of a step, and an expression may not.
+    is_rigid = all(
+        level(value) == Level.CONSTANT or facts(body).reads_only_now(symbol)
+        for symbol, value in values.items()
+    )
     is_complete = len(values) == len(exists.binders())
-    return terms.substitute(exists.children[-1], values) if is_complete else None
+    return terms.substitute(body, values) if is_complete and is_rigid else None

@@ -33,6 +33,10 @@ class Facts(NamedTuple):
     def variables(self) -> set[Variable]:
         return {symbol for symbol, _ in self.reads if isinstance(symbol, Variable)}
 
+    def reads_only_now(self, symbol: Symbol) -> bool:
+        """Whether it is never under a prime or ENABLED."""
+        return all(mode == _PLAIN for read, mode in self.reads if read is symbol)
+
     def primes(self, variable: Symbol) -> bool:
         return (variable, _PRIMED) in self.reads
 

@@ -1,11 +1,12 @@
-"""Finds a CHOOSE among strings that are built while TLC runs.
+"""Finds what two runs of TLC may evaluate differently, though it is given equal values.
 
-TLC orders such strings as it first makes them, so two runs may choose differently. Which
-expressions may hold them is found by unification, as in Steensgaard's points-to analysis (1996):
-whatever may be equal gets one shape, and a form that is not listed here merges all that it touches.
+TLC orders the strings that it builds as it first makes them, so a CHOOSE among those depends on the
+run. And ToString shows how a set or function was made. What may hold such values is found by
+unification, as in Steensgaard's points-to analysis (1996): whatever may be equal gets one shape,
+and a form that is not listed here merges all that it touches.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from auxtransform.model.resolved import Model
 from auxtransform.semantics.symbols import Definition, Standard
@@ -16,7 +17,7 @@ from auxtransform.syntax.tree import Node, Symbol
 _BUILDERS = {"\\o", "Tail", "SubSeq"}  # of strings as well as of sequences
 _OF_ONE_SHAPE = {"=", "#", "\\cup", "\\cap", "\\", "\\subseteq", "@@", "'", *_BUILDERS}
 _NUMBERS_AND_TRUTH = {
-    *("+", "-", "-.", "*", "^", "%", "\\div", "..", "<", ">", "<=", ">=", "Nat", "Int"),
+    *("+", "-", "-.", "*", "^", "%", "\\div", "<", ">", "<=", ">="),
     *("Len", "Cardinality", "IsFiniteSet", "PrintT", "Assert"),
     *("~", "=>", "<=>", "ENABLED", "UNCHANGED", "[]", "<>", "~>"),
 }
@@ -61,21 +62,36 @@ class _Shape:
         return found
 
 
-def unstable_choice(model: Model, formulas: Iterable[Node], others: Iterable[Node]) -> Node | None:
-    """Such a CHOOSE in the `formulas`, where the `others` also give values to their variables."""
-    formulas = list(formulas)
-    choices = [node for node in model.reach(formulas) if _chooses_from_a_set(node)]
-    if not choices:
+def unstable(model: Model, formulas: Sequence[Node], others: Iterable[Node]) -> Node | None:
+    """Such a CHOOSE or ToString in the `formulas`. The `others` set their variables too."""
+    reached = list(model.reach(formulas))
+    messages = {part for node in reached for text in _messages(node) for part in text.walk()}
+    choices = [node for node in reached if _chooses_from_a_set(node)]
+    texts = [node for node in reached if _is_standard(node, "ToString") and node not in messages]
+    if not choices and not texts:
         return None
     analysis = _Analysis(model)
     for formula in (*formulas, *others):
         analysis.shape(formula)
     analysis.finish()
     for choice in choices:
-        shapes = analysis.shape(choice).with_parts()
-        if any(shape.is_string and shape.is_built for shape in shapes):
+        if any(shape.is_string and shape.is_built for shape in analysis.shape(choice).with_parts()):
             return choice
+    for text in texts:
+        if not text.children or analysis.shape(text.children[0]).root.parts:
+            return text
     return None
+
+
+def _messages(node: Node) -> Sequence[Node]:
+    """The operands that TLC only prints."""
+    if _is_standard(node, "Assert"):
+        return node.children[1:]
+    return node.children[:1] if _is_standard(node, "Print") or _is_standard(node, "PrintT") else ()
+
+
+def _is_standard(node: Node, name: str) -> bool:
+    return isinstance(node.symbol, Standard) and node.text == name
 
 
 def _chooses_from_a_set(node: Node) -> bool:
@@ -173,8 +189,8 @@ class _Analysis:
 def _of_operator(name: str, operands: list[_Shape]) -> _Shape:
     if name in _NUMBERS_AND_TRUTH and operands:
         return _Shape()
-    if name in ("Nat", "Int"):
-        return _Shape()
+    if name in ("Nat", "Int", ".."):
+        return _collection([])
     if name == "ToString":
         return _Shape(is_string=True, is_built=True)
     if not operands:
@@ -247,6 +263,8 @@ def _of_record(node: Node, values: list[_Shape]) -> _Shape:
 def _of_value(value: Value) -> _Shape:
     if isinstance(value, tuple):
         return _collection([*map(_of_value, value)])
+    if value in ("BOOLEAN", "STRING"):
+        return _collection([_Shape(is_string=value == "STRING")])
     return _Shape(is_string=value.startswith('"'))
 
 
