@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import auxtransform
-from auxtransform.refining import spec_model
+from auxtransform.refining.exploring import spec_model
 from helpers import stock_tlc
 from random_pairs import RandomPair
 

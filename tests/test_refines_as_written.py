@@ -9,7 +9,7 @@ import pytest
 import auxtransform
 from auxtransform.errors.diagnostics import InputError
 from auxtransform.model.locating import Location
-from auxtransform.refining.pair import understand
+from auxtransform.refining.pairing.pair import understand
 from auxtransform.refining.results import Question
 from auxtransform.syntax.source import Source
 from helpers import module, write

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import auxtransform
-from auxtransform.refining import spec_search
+from auxtransform.refining.exploring import spec_search
 from auxtransform.tlc import channel, machine
 from helpers import module
 

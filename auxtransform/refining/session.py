@@ -12,19 +12,19 @@ from auxtransform.checking import picture as pictures
 from auxtransform.emit import files
 from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError, Place
 from auxtransform.graphs.macrostates import TooLargeError
-from auxtransform.refining import answering, fair_answers, picture
-from auxtransform.refining.answering import Finding
-from auxtransform.refining.assumptions import Assumptions
-from auxtransform.refining.comparing import Compared, compare
-from auxtransform.refining.fair_behaviours import (
+from auxtransform.refining.comparing.fair_behaviours import (
     FairlyCompared,
     compare_fairly,
     with_only_the_specs_liveness,
 )
+from auxtransform.refining.comparing.methods import Compared, compare
 from auxtransform.refining.monitor import Listener, Monitor
-from auxtransform.refining.pair import Pair, pair_up, understand
+from auxtransform.refining.pairing.assumptions import Assumptions
+from auxtransform.refining.pairing.pair import Pair, pair_up, understand
+from auxtransform.refining.pairing.review import Review, review
+from auxtransform.refining.reporting import answering, fair_answers, picture
+from auxtransform.refining.reporting.answering import Finding
 from auxtransform.refining.results import Answer, Question
-from auxtransform.refining.review import Review, review
 from auxtransform.semantics import machine_closure
 from auxtransform.syntax.source import shown
 from auxtransform.tlc.discovery import find_tools

@@ -9,11 +9,11 @@ from auxtransform.checking.results import Options, Step
 from auxtransform.model.subject import Subject
 from auxtransform.probes.probe import BaseModel, Probe, State
 from auxtransform.probes.replay import parsed
-from auxtransform.refining.abstract_graph import AbstractGraph
-from auxtransform.refining.abstract_steps import cut_sets, cutter_for
-from auxtransform.refining.finite_choices import occurring
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.spec_graph import SpecGraph
+from auxtransform.refining.exploring.abstract_graph import AbstractGraph
+from auxtransform.refining.exploring.abstract_steps import cut_sets, cutter_for
+from auxtransform.refining.exploring.finite_choices import occurring
+from auxtransform.refining.exploring.spec_graph import SpecGraph
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.rewrite.plan_definitions import as_name
 from auxtransform.semantics.extension import Extension
 from auxtransform.semantics.formula import Formula

@@ -16,9 +16,9 @@ from itertools import islice
 
 from auxtransform.checking.results import Step
 from auxtransform.errors.diagnostics import NoVerdictError
-from auxtransform.refining.abstract_graph import AbstractGraph
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.spec_graph import SpecGraph
+from auxtransform.refining.exploring.abstract_graph import AbstractGraph
+from auxtransform.refining.exploring.spec_graph import SpecGraph
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.synthesis import inputs, outcomes, trials
 from auxtransform.synthesis.drafts import Drafter
 from auxtransform.synthesis.inputs import Problem

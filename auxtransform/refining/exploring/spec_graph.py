@@ -8,7 +8,7 @@ import numpy as np
 
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.graph import Graph, Numbers
-from auxtransform.refining.labels import LabelledSteps
+from auxtransform.refining.exploring.labels import LabelledSteps
 from auxtransform.semantics.symbols import Variable
 
 # Where TLC itself has judged each step, these are the only observations.

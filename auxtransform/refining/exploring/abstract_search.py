@@ -8,16 +8,16 @@ from auxtransform.errors.diagnostics import Diagnostic, NoVerdictError
 from auxtransform.probes.exploring import CutShortError
 from auxtransform.probes.observations import Observations
 from auxtransform.probes.probe import Probe
-from auxtransform.refining import abstract_runs, abstract_steps, failures, finite_choices
-from auxtransform.refining.abstract_graph import UNOBSERVED, AbstractGraph
-from auxtransform.refining.abstract_runs import AbstractRun, Piece
-from auxtransform.refining.abstract_steps import AbstractState, Guidance, Mode, Steps
-from auxtransform.refining.assumptions import Assumptions
-from auxtransform.refining.guide import Guide, guide_of
-from auxtransform.refining.labels import LabelReader, Labels
+from auxtransform.refining.exploring import abstract_runs, abstract_steps, failures, finite_choices
+from auxtransform.refining.exploring.abstract_graph import UNOBSERVED, AbstractGraph
+from auxtransform.refining.exploring.abstract_runs import AbstractRun, Piece
+from auxtransform.refining.exploring.abstract_steps import AbstractState, Guidance, Mode, Steps
+from auxtransform.refining.exploring.guide import Guide, guide_of
+from auxtransform.refining.exploring.labels import LabelReader, Labels
+from auxtransform.refining.exploring.spec_graph import SpecGraph
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.spec_graph import SpecGraph
+from auxtransform.refining.pairing.assumptions import Assumptions
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.tlc import values
 from auxtransform.tlc.values import Value
 

@@ -2,7 +2,7 @@
 
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.probes.assumptions import Evaluation
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.refining.results import Omission
 from auxtransform.semantics import assumptions
 from auxtransform.semantics.resolve import NamedInstance

@@ -17,12 +17,12 @@ from auxtransform.liveness.conditions import Condition
 from auxtransform.liveness.inclusion import Counterexample, Included, Unexplored
 from auxtransform.liveness.labelling import LabelledGraph
 from auxtransform.liveness.products import LimitError
-from auxtransform.refining.assumptions import Assumptions
-from auxtransform.refining.comparing import BothLabels, Compared, abstract_limit, compare
-from auxtransform.refining.deciding import Decision, UnsettledError
-from auxtransform.refining.labels import Labels
+from auxtransform.refining.comparing.deciding import Decision, UnsettledError
+from auxtransform.refining.comparing.methods import BothLabels, Compared, abstract_limit, compare
+from auxtransform.refining.exploring.labels import Labels
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.pairing.assumptions import Assumptions
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.semantics import machine_closure
 from auxtransform.semantics.conjuncts import Fairness, Liveness
 

@@ -7,8 +7,8 @@ from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs import simulations
 from auxtransform.graphs.comparison import Comparison, Kinds, Needs
 from auxtransform.graphs.macrostates import TooLargeError
-from auxtransform.refining.abstract_search import AbstractSearch
-from auxtransform.refining.deciding import Decision, open_among
+from auxtransform.refining.comparing.deciding import Decision, open_among
+from auxtransform.refining.exploring.abstract_search import AbstractSearch
 from auxtransform.refining.monitor import Monitor
 
 _ROUNDS_FOR_EXACTNESS = 4  # each triples the abstract states, and the verdict is known already

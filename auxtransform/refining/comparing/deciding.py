@@ -15,10 +15,10 @@ from auxtransform.graphs.graph import Graph, step_keys
 from auxtransform.graphs.inclusion import ProductSearch, ProductState
 from auxtransform.graphs.macrostates import EMPTY
 from auxtransform.probes.exploring import CutShortError
-from auxtransform.refining.abstract_graph import AbstractGraph
-from auxtransform.refining.abstract_search import AbstractSearch
+from auxtransform.refining.exploring.abstract_graph import AbstractGraph
+from auxtransform.refining.exploring.abstract_search import AbstractSearch
+from auxtransform.refining.exploring.spec_graph import EXPLAINED, SpecGraph
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.spec_graph import EXPLAINED, SpecGraph
 
 
 class UnsettledError(CutShortError):

@@ -10,8 +10,8 @@ from auxtransform.checking.picture import escaped
 from auxtransform.checking.results import Step
 from auxtransform.graphs.witnesses import Witness
 from auxtransform.probes.probe import State
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.reasons import continuations
+from auxtransform.refining.pairing.pair import Pair
+from auxtransform.refining.reporting.reasons import continuations
 from auxtransform.tlc.values import render
 
 _STYLE = 'color="#b45309", fontcolor="#b45309"'

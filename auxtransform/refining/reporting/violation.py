@@ -10,10 +10,10 @@ from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.graphs.inclusion import states_of
 from auxtransform.probes.probe import State
 from auxtransform.probes.replay import parsed
-from auxtransform.refining import traces
-from auxtransform.refining.deciding import Decision
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.traces import NamedStep
+from auxtransform.refining.comparing.deciding import Decision
+from auxtransform.refining.pairing.pair import Pair
+from auxtransform.refining.reporting import traces
+from auxtransform.refining.reporting.traces import NamedStep
 from auxtransform.tlc.values import render
 
 _MOST_STATES_ASKED = 300

@@ -10,11 +10,11 @@ from auxtransform.checking.results import Step
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.graphs.comparison import HISTORY, PROPHECY, STUTTERING
 from auxtransform.graphs.witnesses import Witness
-from auxtransform.refining import traces
-from auxtransform.refining.abstract_graph import AbstractGraph
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.exploring.abstract_graph import AbstractGraph
+from auxtransform.refining.exploring.spec_graph import SpecGraph
+from auxtransform.refining.pairing.pair import Pair
+from auxtransform.refining.reporting import traces
 from auxtransform.refining.results import Reason
-from auxtransform.refining.spec_graph import SpecGraph
 from auxtransform.tlc.values import Function, Value, in_order, render
 
 _IN_GENERAL = {

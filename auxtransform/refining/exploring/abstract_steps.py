@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from auxtransform.probes.observations import Observations
 from auxtransform.probes.probe import Probe, held_still
-from auxtransform.refining import safety
-from auxtransform.refining.finite_choices import Cutter
-from auxtransform.refining.guide import Guide
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.exploring.finite_choices import Cutter
+from auxtransform.refining.exploring.guide import Guide
+from auxtransform.refining.pairing import safety
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.syntax import build
 from auxtransform.syntax.printer import describe
 from auxtransform.syntax.tree import Node

@@ -9,10 +9,10 @@ from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.graph import Graph
 from auxtransform.probes.observations import Observation, Observations
 from auxtransform.probes.probe import heard
+from auxtransform.refining.exploring.spec_graph import EXPLAINED, UNEXPLAINED, SpecGraph
+from auxtransform.refining.exploring.spec_model import Standing, instrument
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.spec_graph import EXPLAINED, UNEXPLAINED, SpecGraph
-from auxtransform.refining.spec_model import Standing, instrument
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.syntax import build
 from auxtransform.tlc.output import Output
 from auxtransform.tlc.values import Value, render

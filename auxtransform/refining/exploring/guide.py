@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auxtransform.graphs.graph import Mask, Numbers, step_keys
-from auxtransform.refining.spec_graph import SpecGraph
+from auxtransform.refining.exploring.spec_graph import SpecGraph
 
 _STEPS_AT_A_TIME = 4_000_000  # bounds the memory for sorting
 

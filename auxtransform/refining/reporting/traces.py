@@ -13,9 +13,9 @@ from auxtransform.checking.results import Step
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.probes.probe import Probe, State, heard
 from auxtransform.probes.replay import Replay, parsed
-from auxtransform.refining import review, safety
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.spec_graph import SpecGraph
+from auxtransform.refining.exploring.spec_graph import SpecGraph
+from auxtransform.refining.pairing import review, safety
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.semantics import paths
 from auxtransform.semantics.formula import Formula
 from auxtransform.semantics.symbols import Variable

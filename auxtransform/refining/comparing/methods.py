@@ -8,17 +8,19 @@ from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.probes.observations import Observations
-from auxtransform.refining import deciding, failures, review, sampling, stability
-from auxtransform.refining.abstract_search import AbstractSearch
-from auxtransform.refining.assumptions import Assumptions
-from auxtransform.refining.deciding import Decision, UnsettledError
-from auxtransform.refining.early_stopping import Decide, SpecError, first_verdict
-from auxtransform.refining.labels import Labels
+from auxtransform.refining.comparing import deciding
+from auxtransform.refining.comparing.deciding import Decision, UnsettledError
+from auxtransform.refining.comparing.early_stopping import Decide, SpecError, first_verdict
+from auxtransform.refining.exploring import failures, sampling
+from auxtransform.refining.exploring.abstract_search import AbstractSearch
+from auxtransform.refining.exploring.labels import Labels
+from auxtransform.refining.exploring.spec_graph import SpecGraph
+from auxtransform.refining.exploring.spec_model import spec_model
+from auxtransform.refining.exploring.spec_search import Search, default_workers
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.spec_graph import SpecGraph
-from auxtransform.refining.spec_model import spec_model
-from auxtransform.refining.spec_search import Search, default_workers
+from auxtransform.refining.pairing import review, stability
+from auxtransform.refining.pairing.assumptions import Assumptions
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.syntax import build
 from auxtransform.tlc import machine
 

@@ -10,9 +10,9 @@ from auxtransform.graphs.graph import Numbers
 from auxtransform.probes import exploring
 from auxtransform.probes.exploring import Exploration
 from auxtransform.probes.probe import QUICK_START, Probe
-from auxtransform.refining import labels as labelling
-from auxtransform.refining.abstract_steps import Steps
-from auxtransform.refining.labels import LabelReader, Labels
+from auxtransform.refining.exploring import labels as labelling
+from auxtransform.refining.exploring.abstract_steps import Steps
+from auxtransform.refining.exploring.labels import LabelReader, Labels
 from auxtransform.syntax import build
 from auxtransform.tlc import values
 from auxtransform.tlc.runner import Run

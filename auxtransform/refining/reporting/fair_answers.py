@@ -10,15 +10,15 @@ from auxtransform.liveness.lassos import Lasso
 from auxtransform.liveness.results import TemporalCondition
 from auxtransform.model.resolved import CONSTRAINTS
 from auxtransform.probes.replay import parsed
-from auxtransform.refining import answering, traces
-from auxtransform.refining.answering import Finding
-from auxtransform.refining.comparing import Compared
-from auxtransform.refining.fair_behaviours import Fairly
+from auxtransform.refining.comparing.fair_behaviours import Fairly
+from auxtransform.refining.comparing.methods import Compared
+from auxtransform.refining.exploring.spec_graph import SpecGraph
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.picture import Panel
+from auxtransform.refining.pairing.pair import Pair
+from auxtransform.refining.reporting import answering, traces
+from auxtransform.refining.reporting.answering import Finding
+from auxtransform.refining.reporting.picture import Panel
 from auxtransform.refining.results import Answer, Omission
-from auxtransform.refining.spec_graph import SpecGraph
 from auxtransform.syntax.tree import Symbol
 
 

@@ -7,8 +7,8 @@ from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictErr
 from auxtransform.model.influence import whole_variables
 from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS, Model
-from auxtransform.refining import safety
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.pairing import safety
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.refining.results import Omission
 from auxtransform.semantics.formula import Formula
 from auxtransform.semantics.symbols import Variable

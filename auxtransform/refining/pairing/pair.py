@@ -11,9 +11,15 @@ from auxtransform.model.resolved import CONSTRAINTS
 from auxtransform.model.subject import Subject
 from auxtransform.probes.probe import BaseModel, Probe
 from auxtransform.probes.sandbox import Sandbox
-from auxtransform.refining import abstract_formula, designation, own_mapping, own_model, safety
-from auxtransform.refining.abstract_formula import Choice
-from auxtransform.refining.own_model import Borrowed
+from auxtransform.refining.pairing import (
+    abstract_formula,
+    designation,
+    own_mapping,
+    own_model,
+    safety,
+)
+from auxtransform.refining.pairing.abstract_formula import Choice
+from auxtransform.refining.pairing.own_model import Borrowed
 from auxtransform.refining.results import Question
 from auxtransform.rewrite.plan_definitions import as_name, substitutions
 from auxtransform.rewrite.user_expressions import parsed

@@ -5,10 +5,10 @@ import re
 from auxtransform.errors.diagnostics import NoVerdictError, Place
 from auxtransform.probes.observations import Observations
 from auxtransform.probes.probe import Probe, heard
-from auxtransform.refining import abstract_steps
-from auxtransform.refining.abstract_steps import AbstractState, Guidance
-from auxtransform.refining.guide import Guide
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.exploring import abstract_steps
+from auxtransform.refining.exploring.abstract_steps import AbstractState, Guidance
+from auxtransform.refining.exploring.guide import Guide
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.semantics import paths
 from auxtransform.syntax import build
 from auxtransform.tlc.output import position_in

@@ -6,12 +6,12 @@ import numpy as np
 
 from auxtransform.graphs.graph import Graph, Mask, Numbers
 from auxtransform.probes.observations import Observations
-from auxtransform.refining import labels
-from auxtransform.refining.abstract_runs import Piece
-from auxtransform.refining.abstract_steps import AbstractState
-from auxtransform.refining.guide import Guide
-from auxtransform.refining.labels import NO_LABEL, LabelledSteps
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.exploring import labels
+from auxtransform.refining.exploring.abstract_runs import Piece
+from auxtransform.refining.exploring.abstract_steps import AbstractState
+from auxtransform.refining.exploring.guide import Guide
+from auxtransform.refining.exploring.labels import NO_LABEL, LabelledSteps
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.tlc.values import Value
 
 UNOBSERVED = -1  # values that the spec's visible variables never have

@@ -11,14 +11,16 @@ from auxtransform.graphs.inclusion import states_of
 from auxtransform.graphs.macrostates import TooLargeError
 from auxtransform.graphs.witnesses import Witness
 from auxtransform.probes.exploring import CutShortError
-from auxtransform.refining import needs, reasons, review
-from auxtransform.refining.comparing import Compared, abstract_limit
-from auxtransform.refining.deciding import Decision, UnsettledError
+from auxtransform.refining.comparing import needs
+from auxtransform.refining.comparing.deciding import Decision, UnsettledError
+from auxtransform.refining.comparing.methods import Compared, abstract_limit
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.pair import Pair
-from auxtransform.refining.picture import Panel
+from auxtransform.refining.pairing import review
+from auxtransform.refining.pairing.pair import Pair
+from auxtransform.refining.reporting import reasons
+from auxtransform.refining.reporting.picture import Panel
+from auxtransform.refining.reporting.violation import advice, explain
 from auxtransform.refining.results import Answer, Omission
-from auxtransform.refining.violation import advice, explain
 
 _FOR_A_LARGE_MODEL = (
     "--simulate 200 tries deeper behaviours, at random.\n"

@@ -13,11 +13,11 @@ from auxtransform.probes import exploring
 from auxtransform.probes.exploring import Exploration
 from auxtransform.probes.observations import Observations
 from auxtransform.probes.probe import QUICK_START
-from auxtransform.refining import labels
-from auxtransform.refining.labels import LabelledSteps, LabelReader
+from auxtransform.refining.exploring import labels
+from auxtransform.refining.exploring.labels import LabelledSteps, LabelReader
+from auxtransform.refining.exploring.spec_graph import EXPLAINED, UNEXPLAINED, SpecGraph
+from auxtransform.refining.exploring.spec_model import SpecModel, Standing
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.spec_graph import EXPLAINED, UNEXPLAINED, SpecGraph
-from auxtransform.refining.spec_model import SpecModel, Standing
 from auxtransform.tlc import machine, values
 from auxtransform.tlc.dumps import Snapshot
 from auxtransform.tlc.runner import Run, Runner

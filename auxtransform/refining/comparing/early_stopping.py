@@ -5,9 +5,9 @@ from contextlib import closing
 
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.macrostates import TooLargeError
-from auxtransform.refining.deciding import Decision, UnsettledError
-from auxtransform.refining.spec_graph import SpecGraph
-from auxtransform.refining.spec_search import Search, growing_graphs
+from auxtransform.refining.comparing.deciding import Decision, UnsettledError
+from auxtransform.refining.exploring.spec_graph import SpecGraph
+from auxtransform.refining.exploring.spec_search import Search, growing_graphs
 
 # If a graph so many times larger does not show a violation to be shortest, it is reported as it is.
 _GROWTH_FOR_A_SHORTEST = 4

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model.subject import Subject
-from auxtransform.refining.designation import Designation, instances_in
-from auxtransform.refining.own_model import AbstractModel
+from auxtransform.refining.pairing.designation import Designation, instances_in
+from auxtransform.refining.pairing.own_model import AbstractModel
 from auxtransform.semantics import abstract_specs, terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import Entry

@@ -13,10 +13,10 @@ from auxtransform.model.influence import Influence, whole_variables
 from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS
 from auxtransform.probes.probe import Probe, held_still
-from auxtransform.refining import labels as labelling
-from auxtransform.refining import review, safety
-from auxtransform.refining.labels import Labels
-from auxtransform.refining.pair import Pair
+from auxtransform.refining.exploring import labels as labelling
+from auxtransform.refining.exploring.labels import Labels
+from auxtransform.refining.pairing import review, safety
+from auxtransform.refining.pairing.pair import Pair
 from auxtransform.semantics.symbols import Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node

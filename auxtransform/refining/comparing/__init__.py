@@ -1,0 +1,1 @@
+"""Decides on the graphs while they grow."""

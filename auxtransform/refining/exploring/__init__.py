@@ -1,0 +1,1 @@
+"""Has TLC explore the spec, and the abstract spec along its steps."""

@@ -1,0 +1,1 @@
+"""Puts a decision in the user's terms: traces, reasons, advice and pictures."""
