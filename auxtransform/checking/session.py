@@ -158,6 +158,7 @@ class _Session:
             return _skipped(entry, "interrupted")
         job = prepared.jobs[entry]
         watch = self._watcher(entry.name)
+        job = job._replace(has_users_options=bool(options.tlc_options))
         is_shared = entry is target.main and (options.distributed or options.local_workers)
         run = self._on_cluster(target, job, watch) if is_shared else None
         extra = ["-workers", options.workers, *options.tlc_options]

@@ -30,7 +30,7 @@ class Evaluation:
         self.false: list[Assumption] = []
         self.unknown = [each for each in assumptions if level(each.formula) > Level.CONSTANT]
 
-    def state_in(self, probe: Probe) -> None:
+    def add_to(self, probe: Probe) -> None:
         """For a run that happens anyway. TLC says when it begins with each, and then its value."""
         for index, assumption in self._pending.items():
             beginning = probe.say(build.literal(_TAG), index)
@@ -71,7 +71,7 @@ class Evaluation:
 
     def _running(self) -> AbstractContextManager[Future[Run]]:
         probe = Probe(self._base, "Assumptions")
-        self.state_in(probe)
+        self.add_to(probe)
         return probe.running(_PATIENCE_SECONDS, INIT=build.FALSE, NEXT=build.FALSE)
 
     def _read_to_the_end(self, run: Future[Run]) -> None:

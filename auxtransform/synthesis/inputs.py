@@ -10,7 +10,7 @@ from auxtransform.model.subject import Subject
 from auxtransform.probes.probe import BaseModel, Probe, State
 from auxtransform.probes.replay import parsed
 from auxtransform.refining.exploring.abstract_graph import AbstractGraph
-from auxtransform.refining.exploring.abstract_steps import cut_sets, cutter_for
+from auxtransform.refining.exploring.abstract_steps import bounder_for, infinite_choices
 from auxtransform.refining.exploring.finite_choices import occurring
 from auxtransform.refining.exploring.spec_graph import SpecGraph
 from auxtransform.refining.pairing.pair import Pair
@@ -94,7 +94,7 @@ def problem_of(pair: Pair) -> Problem:
             abstract_spec=pair.spec.text if pair.spec else None,
             mapping={name.text: value.text for name, value in question.mapping},
         ),
-        draws_from_infinite_sets=bool(cut_sets(pair)),
+        draws_from_infinite_sets=bool(infinite_choices(pair)),
         finite_form=partial(_finite_form, pair),
         needs_liveness=question.liveness,
         options=Options(
@@ -111,7 +111,7 @@ def _finite_form(pair: Pair, probe: Probe, part: Part, action: Node) -> Node:
     """An abstract action, with its infinite sets cut down to the values that occur."""
     states = (*part.states, *part.abstract_states)
     candidates = occurring(value for state in states for value in state.values())
-    return cutter_for(pair, probe, candidates).formula(action)
+    return bounder_for(pair, probe, candidates).formula(action)
 
 
 def part_of(

@@ -13,6 +13,7 @@ from platformdirs import user_cache_path
 from auxtransform.tlc.discovery import Tools
 
 _PATIENCE_SECONDS = 60
+_MOST_ARCHIVES = 12  # of ten megabytes each; every update of Java or TLC needs a new one
 _making = Lock()
 
 # A run on this loads the classes that most runs need.
@@ -54,6 +55,10 @@ def _identity(tools: Tools) -> str:
 def _make(tools: Tools, archive: Path) -> None:
     """A Java that cannot make one leaves an empty file, so that it is not asked again."""
     archive.parent.mkdir(parents=True, exist_ok=True)
+    by_age = sorted(archive.parent.glob("*.jsa"), key=lambda each: -each.stat().st_mtime)
+    for old in by_age[_MOST_ARCHIVES - 1 :]:
+        old.chmod(0o600)  # Java makes them read-only, and Windows then keeps them
+        old.unlink()
     with TemporaryDirectory(dir=archive.parent, ignore_cleanup_errors=True) as scratch:
         draft = Path(scratch, "draft.jsa")
         Path(scratch, "Sample.tla").write_text(_SAMPLE, encoding="utf-8")

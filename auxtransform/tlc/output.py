@@ -135,6 +135,10 @@ class Output:
         return _SIMULATING in self.codes
 
     @property
+    def has_finished(self) -> bool:
+        return _FINISHED in self.codes
+
+    @property
     def has_no_initial_state(self) -> bool:
         return self.states == 0 and not self.errors and _SUCCESS in self.codes
 

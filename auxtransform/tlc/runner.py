@@ -22,6 +22,7 @@ class Job(NamedTuple):
     config: Config
     surroundings: Surroundings
     accented: str | None = None  # a string in it that is not ASCII
+    has_users_options: bool = False
 
 
 class Run(NamedTuple):
@@ -76,17 +77,19 @@ class Runner:
             return watch(output)
 
         with process.java(self.tools, options, arguments, job.surroundings) as tlc:
-            return self.follow(tlc, watch_accents)
+            # The user's own options may have TLC write files after its last word.
+            return self.follow(tlc, watch_accents, awaits_exit=job.has_users_options)
 
-    def follow(self, tlc: process.Process, watch: Watcher) -> Run:
+    def follow(self, tlc: process.Process, watch: Watcher, *, awaits_exit: bool = True) -> Run:
+        """Java can take a third of a second to exit after TLC has finished."""
         output, start = Output(), time.monotonic()
         while True:
             code = tlc.wait(_POLL_SECONDS)
             for line in tlc.new_lines():
                 output.feed(line)
             seconds = time.monotonic() - start
-            if code is not None:
-                return Run(*output.verdict(code), output, seconds)
+            if code is not None or (output.has_finished and not awaits_exit):
+                return Run(*output.verdict(code or 0), output, seconds)
             if self._cancelled.is_set():
                 return Run("error", "interrupted", output, seconds)
             if self._timeout and seconds > self._timeout:

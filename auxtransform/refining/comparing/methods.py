@@ -96,14 +96,16 @@ def _along_the_steps(
     if refusal := _what_differs_between_runs(pair):
         raise refusal
     observations = Observations()
-    abstract = AbstractSearch(pair, observations, monitor, labels.abstract if labels else None)
+    abstract = AbstractSearch(
+        pair, assumptions, observations, monitor, labels.abstract if labels else None
+    )
 
     def decide(spec: SpecGraph) -> Decision:
         if not (stops_early or spec.is_whole):
             raise UnsettledError("only the whole graph can tell which behaviours are fair")
         return deciding.decide(spec, abstract, abstract_limit(pair, spec), monitor)
 
-    with abstract.head_start(assumptions):
+    with abstract.head_start.running():
         own = labels.spec if labels else None
         decision = _search(pair, observations, monitor, decide, is_judged=False, labels=own)
     return Compared(decision, abstract)

@@ -36,7 +36,7 @@ class Piece(NamedTuple):
 
     @property
     def has_failed(self) -> bool:
-        """If so, it was in the next state to expand; or in the initial predicate, if None."""
+        """If so, it was in the next state to expand; with no states, in the initial predicate."""
         return self.run.verdict != "pass"
 
     @property
@@ -51,7 +51,10 @@ class AbstractRun(NamedTuple):
     is_labelled: bool
 
     def piece(
-        self, limit: int, progress: Callable[[int], None], deadline: float = math.inf
+        self,
+        limit: int,
+        progress: Callable[[int], None] = lambda _: None,
+        deadline: float = math.inf,
     ) -> Piece | None:
         """None if TLC finds more than `limit` states, or passes the deadline."""
         dump, run = self.exploration.dump, None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from auxtransform.probes.observations import Observations
 from auxtransform.probes.probe import Probe, held_still
-from auxtransform.refining.exploring.finite_choices import Cutter
+from auxtransform.refining.exploring.finite_choices import ChoiceBounder
 from auxtransform.refining.exploring.guide import Guide
 from auxtransform.refining.pairing import safety
 from auxtransform.refining.pairing.pair import Pair
@@ -21,9 +21,11 @@ from auxtransform.tlc.values import Value
 
 
 class Mode(Enum):
-    GUIDED = auto()  # the visible variables follow the guide
-    CUT = auto()  # the same, and infinite sets are cut to the values that occur
-    FREE = auto()  # the abstract spec computes all values, as where TLC cannot compare the spec's
+    """abstract_search.py says what each is for."""
+
+    GUIDED = auto()
+    FINITE = auto()
+    FREE = auto()
 
 
 class AbstractState(NamedTuple):
@@ -95,12 +97,12 @@ def guided(
     pair: Pair,
     guidance: Guidance,
     starts: Sequence[AbstractState],
-    cutter: Cutter | None = None,
+    bounder: ChoiceBounder | None = None,
 ) -> Steps:
     generator = safety.generator(pair.abstract, pair.base.model, pair.variables.values())
     initial, action = generator.initial, generator.action
-    if cutter:
-        initial, action = cutter.formula(initial), cutter.formula(action)
+    if bounder:
+        initial, action = bounder.formula(initial), bounder.formula(action)
     hidden = _calls(pair, pair.hidden)
     if generator.unconstrained:
         kept = build.prefix("UNCHANGED", build.tuple_([*hidden, generator.subscript]))
@@ -110,7 +112,9 @@ def guided(
     return _with_the_rest_idle(pair, Steps(guidance.start(initial, starts), step, columns, True))
 
 
-def cutter_for(pair: Pair, probe: Probe, candidates: Mapping[str, Sequence[Value]]) -> Cutter:
+def bounder_for(
+    pair: Pair, probe: Probe, candidates: Mapping[str, Sequence[Value]]
+) -> ChoiceBounder:
     sets: dict[str, Node] = {}
 
     def finite_set(kind: str) -> Node:
@@ -120,17 +124,19 @@ def cutter_for(pair: Pair, probe: Probe, candidates: Mapping[str, Sequence[Value
             sets[kind] = probe.tla("{v[k] : k \\in DOMAIN v}", v=values)
         return sets[kind]
 
-    return Cutter(pair.base.model, [pair.variables[name] for name in pair.hidden], finite_set)
+    return ChoiceBounder(
+        pair.base.model, [pair.variables[name] for name in pair.hidden], finite_set
+    )
 
 
-def cut_sets(pair: Pair) -> list[Node]:
-    """Those that Mode.CUT would cut."""
+def infinite_choices(pair: Pair) -> list[Node]:
+    """The infinite sets that the abstract spec draws from, as it wrote them."""
     generator = safety.generator(pair.abstract, pair.base.model, pair.variables.values())
     hidden = [pair.variables[name] for name in pair.hidden]
-    cutter = Cutter(pair.base.model, hidden, lambda _: build.set_([]))
-    cutter.formula(generator.initial)
-    cutter.formula(generator.action)
-    return cutter.cut_sets
+    bounder = ChoiceBounder(pair.base.model, hidden, lambda _: build.set_([]))
+    bounder.formula(generator.initial)
+    bounder.formula(generator.action)
+    return bounder.infinite_choices
 
 
 def what_is_missed(pair: Pair, mode: Mode) -> str:
@@ -140,8 +146,8 @@ def what_is_missed(pair: Pair, mode: Mode) -> str:
     for name in unlisted:
         if pair.variables[name] in generator.unconstrained:
             return f"{name} may change to any value, since no subscript has it"
-    if mode is Mode.CUT:
-        sets = dict.fromkeys(describe(node).rpartition("!")[2] for node in cut_sets(pair))
+    if mode is Mode.FINITE:
+        sets = dict.fromkeys(describe(node).rpartition("!")[2] for node in infinite_choices(pair))
         return f"it draws from {', '.join(sets)}, and only the values that occur were tried"
     return ""
 

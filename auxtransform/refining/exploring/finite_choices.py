@@ -39,8 +39,8 @@ def occurring(values: Iterable[Value]) -> dict[str, list[Value]]:
     }
 
 
-class Cutter:
-    """`candidates` gives a finite set for a kind. `cut_sets` are as the spec wrote them."""
+class ChoiceBounder:
+    """`candidates` gives a finite set for a kind. `infinite_choices` are as the spec wrote them."""
 
     def __init__(
         self, model: Model, hidden: Collection[Variable], candidates: Callable[[str], Node]
@@ -48,7 +48,7 @@ class Cutter:
         self._model = model
         self._hidden = hidden
         self._candidates = candidates
-        self.cut_sets: list[Node] = []
+        self.infinite_choices: list[Node] = []
 
     def formula(self, node: Node, depth: int = 0) -> Node:
         """An action or an initial predicate."""
@@ -79,7 +79,7 @@ class Cutter:
         *rest, whole = node.children
         cut = self._set(whole, 0)
         if cut is not whole:
-            self.cut_sets.append(whole)
+            self.infinite_choices.append(whole)
         return _rebuilt(node, [*rest, cut])
 
     def _set(self, node: Node, depth: int) -> Node:
