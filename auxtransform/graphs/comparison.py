@@ -6,7 +6,7 @@ are included, and neither is needed if there is a function.
 """
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 from auxtransform.graphs import functions, simulations
@@ -44,23 +44,36 @@ class Comparison:
         self.concrete = concrete
         self.abstract = abstract
         self.macrostates = Macrostates(abstract, tick)
-        self.forwards = cache(self._forwards)
-        self.backwards = cache(self._backwards)
-        self.forward_simulation = cache(self._forward_simulation)
-        self.backward_simulation = cache(self._backward_simulation)
+        self._automata: dict[tuple[bool, bool], SubsetAutomaton] = {}
+        self._forward: dict[bool, list[int]] = {}
+        self._backward: dict[bool, list[int] | None] = {}
         self._has_mapping = False  # as far as is known
 
-    def _forwards(self, stutters: bool) -> SubsetAutomaton:
-        return SubsetAutomaton(self.macrostates, stutters=stutters)
+    def forwards(self, stutters: bool) -> SubsetAutomaton:
+        return self._automaton(stutters=stutters, backwards=False)
 
-    def _backwards(self, stutters: bool) -> SubsetAutomaton:
-        return SubsetAutomaton(self.macrostates, stutters=stutters, backwards=True)
+    def backwards(self, stutters: bool) -> SubsetAutomaton:
+        return self._automaton(stutters=stutters, backwards=True)
 
-    def _forward_simulation(self, stutters: bool) -> list[int]:
-        return simulations.forward(self.concrete, self.backwards(stutters))
+    def _automaton(self, *, stutters: bool, backwards: bool) -> SubsetAutomaton:
+        if (stutters, backwards) not in self._automata:
+            automaton = SubsetAutomaton(self.macrostates, stutters=stutters, backwards=backwards)
+            self._automata[stutters, backwards] = automaton
+        return self._automata[stutters, backwards]
 
-    def _backward_simulation(self, stutters: bool) -> list[int] | None:
-        return simulations.backward(self.concrete, self.forwards(stutters))
+    def forward_simulation(self, stutters: bool) -> list[int]:
+        if stutters not in self._forward:
+            self._forward[stutters] = simulations.forward(self.concrete, self.backwards(stutters))
+        return self._forward[stutters]
+
+    def backward_simulation(self, stutters: bool) -> list[int] | None:
+        if stutters not in self._backward:
+            self._backward[stutters] = simulations.backward(self.concrete, self.forwards(stutters))
+        return self._backward[stutters]
+
+    def is_plainly_included(self) -> bool:
+        """A cheap test that often spares the search. If it fails, inclusion may still hold."""
+        return self.backward_simulation(stutters=False) is not None
 
     @cached_property
     def beginning(self) -> "Comparison | None":
@@ -75,7 +88,7 @@ class Comparison:
 
     def counterexample(self) -> list[ProductState]:
         """A shortest behaviour that the abstract graph lacks; empty if there is none."""
-        if self.backward_simulation(False) is not None:
+        if self.is_plainly_included():
             return []
         return self.search().counterexample()
 
@@ -115,20 +128,21 @@ class Comparison:
         past = self.backward_simulation(stutters)
         if past is None:
             return False
-        return self._function(stutters, list(map(self.macrostates.meet, past, future))) is not None
+        candidates = list(map(self.macrostates.meet, past, future))
+        return self._function(candidates, stutters=stutters) is not None
 
     def find_mapping(self) -> list[int] | None:
         """An abstract state for each state, without the cost of a forward simulation.
 
         Raises UndecidedError if the search is given up.
         """
-        past = self.backward_simulation(False)
+        past = self.backward_simulation(stutters=False)
         if past is None:
             return None
-        mapping = self._function(False, past)
+        mapping = self._function(past, stutters=False)
         self._has_mapping = mapping is not None
         return mapping
 
-    def _function(self, stutters: bool, candidates: list[int]) -> list[int] | None:
+    def _function(self, candidates: list[int], *, stutters: bool) -> list[int] | None:
         forwards, backwards = self.forwards(stutters), self.backwards(stutters)
         return functions.find(self.concrete, forwards, backwards, candidates)

@@ -53,17 +53,17 @@ class ProductSearch:
         self._others: set[tuple[int, int]] = set()
 
     def visit(
-        self, *, prunes: bool, expands: Filter | None = None
+        self, *, prunes_supersets: bool, expands: Filter | None = None
     ) -> Iterator[tuple[int, int, int]]:
         """Yields the index, the state and the macrostate of each product state.
 
-        With `prunes`, a macrostate that includes an earlier one of the same state is passed over,
-        since it cannot become empty any sooner.
+        With `prunes_supersets`, a macrostate that includes an earlier one of the same state is
+        passed over, since it cannot become empty any sooner.
         """
         graph, automaton = self._graph, self._automaton
         observations, least = graph.observations, self._least
         for state, macrostate in self._starts:
-            self._add(state, macrostate, _NO_PARENT, prunes)
+            self._add(state, macrostate, _NO_PARENT, prunes_supersets)
         growing = zip(self._states, self.macrostates, strict=True)
         for index, (state, macrostate) in enumerate(growing):
             if index % _STATES_BETWEEN_TICKS == 0:
@@ -74,15 +74,15 @@ class ProductSearch:
                 for target in graph.successors(state):
                     reached = following.get(observations[target], EMPTY)
                     if least.get(target) != reached:
-                        self._add(target, reached, index, prunes)
+                        self._add(target, reached, index, prunes_supersets)
 
-    def _add(self, state: int, macrostate: int, parent: int, prunes: bool) -> None:
+    def _add(self, state: int, macrostate: int, parent: int, prunes_supersets: bool) -> None:
         least = self._least.get(state)
         if least is None:
             self._least[state] = macrostate
         else:
             macrostates = self._automaton.macrostates
-            common = macrostates.meet(least, macrostate) if prunes else None
+            common = macrostates.meet(least, macrostate) if prunes_supersets else None
             if common == least or (state, macrostate) in self._others:
                 return
             self._others.update([(state, macrostate), (state, least)])
@@ -103,7 +103,7 @@ class ProductSearch:
     def counterexample(self, expands: Filter | None = None) -> list[ProductState]:
         """A shortest behaviour that nothing explains; empty if there is none."""
         # A filter may stop at the smaller macrostate, so then the larger must not be pruned.
-        for index, _, macrostate in self.visit(prunes=expands is None, expands=expands):
+        for index, _, macrostate in self.visit(prunes_supersets=expands is None, expands=expands):
             if macrostate == EMPTY:
                 return self.path_to(index)
         return []

@@ -53,7 +53,7 @@ def _meeting(comparison: Comparison) -> Witness | None:
     """Behaviours that end in one state, though no abstract state explains them all."""
     search = comparison.search()
     arrivals: dict[int, list[int]] = {}
-    for index, state, _ in islice(search.visit(prunes=True), _MOST_VISITS):
+    for index, state, _ in islice(search.visit(prunes_supersets=True), _MOST_VISITS):
         here = arrivals.setdefault(state, [])
         here.append(index)
         if chosen := _disjoint(comparison, [search.macrostates[each] for each in here]):
@@ -68,7 +68,7 @@ def _meeting(comparison: Comparison) -> Witness | None:
 
 def _early_choice(comparison: Comparison) -> Witness | None:
     """A state after which the abstract spec can follow each step, but from no one state all."""
-    future = comparison.forward_simulation(True)
+    future = comparison.forward_simulation(stutters=True)
 
     def is_losing(state: int, macrostate: int) -> bool:
         return comparison.macrostates.meet(macrostate, future[state]) == EMPTY
@@ -76,7 +76,7 @@ def _early_choice(comparison: Comparison) -> Witness | None:
     if witness := _choice(comparison, future, is_losing):
         return witness
     # Where such a choice always comes again, nothing can follow for ever. So look less far ahead.
-    horizons = simulations.horizons(comparison.concrete, comparison.backwards(True))
+    horizons = simulations.horizons(comparison.concrete, comparison.backwards(stutters=True))
     for horizon in islice(horizons, _MOST_VISITS // comparison.concrete.size):
         if witness := _choice(comparison, horizon, is_losing):
             return witness
@@ -85,7 +85,7 @@ def _early_choice(comparison: Comparison) -> Witness | None:
 
 def _choice(comparison: Comparison, future: Sequence[int], is_losing: Filter) -> Witness | None:
     search = comparison.search()
-    visits = search.visit(prunes=True, expands=is_losing)
+    visits = search.visit(prunes_supersets=True, expands=is_losing)
     for index, state, macrostate in islice(visits, _MOST_VISITS):
         if not is_losing(state, macrostate):
             continue
@@ -111,7 +111,7 @@ def _branches(
     comparison: Comparison, future: Sequence[int], source: ProductState
 ) -> list[ProductState]:
     """Each successor, with those of the source's abstract states that can follow it for good."""
-    graph, backwards = comparison.concrete, comparison.backwards(True)
+    graph, backwards = comparison.concrete, comparison.backwards(stutters=True)
     branches = []
     for target in graph.successors(source.state):
         before = backwards[future[target]].get(graph.observations[source.state], EMPTY)
@@ -123,10 +123,10 @@ def _branches(
 
 def _until_it_shows(comparison: Comparison, state: int, wrong: int) -> list[int]:
     """From the state on, until the abstract states that were chosen wrongly cannot follow."""
-    graph, forwards = comparison.concrete, comparison.forwards(True)
+    graph, forwards = comparison.concrete, comparison.forwards(stutters=True)
     start = ProductState(state, forwards[wrong].get(graph.observations[state], EMPTY))
     search = ProductSearch(graph, forwards, [start])
-    for index, _, left in islice(search.visit(prunes=True), _MOST_VISITS_FOR_AN_ENDING):
+    for index, _, left in islice(search.visit(prunes_supersets=True), _MOST_VISITS_FOR_AN_ENDING):
         if left == EMPTY:
             return states_of(search.path_to(index))
     return [state]

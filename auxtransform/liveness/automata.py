@@ -1,7 +1,8 @@
 """A state graph with its temporal conditions, as a Streett automaton with acceptance on steps.
 
-Each step may request some conditions and respond to some. An infinite path is *fair* if it responds
-infinitely often to each condition that it requests infinitely often.
+A *condition* is a Streett pair: the steps that request it, and those that respond to it. For
+SF_v(A), those from where <<A>>_v is enabled, and those that take it. An infinite path is *fair* if
+it responds infinitely often to each condition that it requests infinitely often.
 """
 
 from collections.abc import Iterable, Sequence
@@ -33,7 +34,7 @@ class Automaton:
     """Steps are numbered in the order of their sources. Stuttering is a step like any other.
 
     What a state itself requests or responds to is on its stuttering step, and on all that leave it.
-    `origins` gives each state's number in the graph that TLC explored.
+    A state's *origin* is its number in the graph that TLC explored. In a product, many share one.
     """
 
     observations: Numbers
@@ -43,15 +44,15 @@ class Automaton:
     targets: Numbers
     requests: Masks
     responses: Masks
-    conditions: int  # how many
+    condition_count: int
 
     @property
     def size(self) -> int:
         return len(self.observations)
 
     @cached_property
-    def visible(self) -> Flags:
-        """The steps that change the observation. The others are hidden."""
+    def visible_steps(self) -> Flags:
+        """For each step, whether it changes the observation. The others are hidden."""
         return np.not_equal(self.observations[self.sources], self.observations[self.targets])
 
     @cached_property
@@ -82,7 +83,7 @@ class Automaton:
         return requested & ~responded
 
     def within(self, states: Flags) -> "Automaton":
-        """The other states keep their numbers, and lose their steps."""
+        """All states keep their numbers. Those outside lose their steps, and are not initial."""
         kept = states[self.sources] & states[self.targets]
         return replace(
             self,
@@ -94,4 +95,5 @@ class Automaton:
         )
 
     def with_only(self, conditions: int) -> "Automaton":
+        """The conditions outside this mask are never requested, and so always met."""
         return replace(self, requests=self.requests & conditions)

@@ -29,7 +29,7 @@ class Components(NamedTuple):
 def fair_components(
     automaton: Automaton, allowed: Flags, wanted: Sequence[Flags] = ()
 ) -> Components:
-    """Those of the `allowed` steps that have a step of each `wanted` sort."""
+    """Those of the `allowed` steps that have a step of each `wanted` set."""
     from scipy.sparse import csgraph
 
     steps = np.flatnonzero(allowed)
@@ -38,9 +38,9 @@ def fair_components(
         matrix = _matrix(automaton.size, sources, targets)
         count, numbers = csgraph.connected_components(matrix, connection="strong")
         is_inside = numbers[sources] == numbers[targets]
-        for sort in wanted:
+        for wanted_steps in wanted:
             has_one = np.zeros(count, bool)
-            has_one[numbers[sources[is_inside & sort[steps]]]] = True
+            has_one[numbers[sources[is_inside & wanted_steps[steps]]]] = True
             is_inside &= has_one[numbers[sources]]
         steps, components = steps[is_inside], numbers[sources[is_inside]]
         responded = np.zeros(count, automaton.responses.dtype)
@@ -67,15 +67,15 @@ def can_reach(automaton: Automaton, goals: Flags, allowed: Flags) -> Flags:
 
 
 def live_part(automaton: Automaton, wanted: Sequence[Flags] = ()) -> Automaton:
-    """With only the states in which a fair path begins."""
+    """Only the states in which a fair path begins keep their steps. No state is renumbered."""
     everything = automaton.all_steps()
     cycling = fair_components(automaton, everything, wanted).states(automaton)
     return automaton.within(can_reach(automaton, cycling, everything))
 
 
-def resting_states(automaton: Automaton) -> Flags:
-    """The states on a fair cycle of hidden steps, where the observation may stay for ever."""
-    return fair_components(automaton, ~automaton.visible).states(automaton)
+def on_fair_hidden_cycles(automaton: Automaton) -> Flags:
+    """For each state, whether a fair path can circle through it and never show a change."""
+    return fair_components(automaton, ~automaton.visible_steps).states(automaton)
 
 
 def _matrix(size: int, sources: Numbers, targets: Numbers) -> "csr_array[np.float64]":

@@ -14,8 +14,8 @@ import numpy as np
 from auxtransform.liveness import cycles, lassos, products
 from auxtransform.liveness.automata import Automaton, masks
 from auxtransform.liveness.lassos import Lasso
-from auxtransform.liveness.leaps import MOST_VISITS, Leaps
 from auxtransform.liveness.products import LimitError, Move, Tick
+from auxtransform.liveness.weak_steps import MOST_VISITS, WeakSteps
 
 MOST_MEMBERS = 30_000_000  # states in all trees together; about two gigabytes
 _COST_OF_A_NODE = 8  # in members
@@ -23,9 +23,9 @@ _UNEVENTFUL = 2**31 - 1  # the priority of a step in which no node dies or succe
 
 
 def unexplained_lasso(spec: Automaton, abstract: Automaton, tick: Tick) -> Lasso | None:
-    parity = _ParityAutomaton(Leaps(_as_buchi(abstract, tick), tick))
+    parity = _ParityAutomaton(WeakSteps(_as_buchi(abstract, tick), tick))
     observations, targets = spec.observations.data, spec.targets.data
-    is_visible = spec.visible.data
+    is_visible = spec.visible_steps.data
 
     def follow(step: int, tree: int) -> list[Move]:
         if is_visible[step]:
@@ -36,7 +36,9 @@ def unexplained_lasso(spec: Automaton, abstract: Automaton, tick: Tick) -> Lasso
     paths, priorities = product.automaton, np.asarray(product.marks, np.int64)
     for least in np.unique(priorities[priorities % 2 == 1]):
         tick()
-        if lasso := lassos.find(paths, priorities >= least, [priorities == least, paths.visible]):
+        if lasso := lassos.find(
+            paths, priorities >= least, [priorities == least, paths.visible_steps]
+        ):
             return lasso.seen_through(product.states)
     if not product.is_whole:
         raise LimitError(
@@ -52,7 +54,7 @@ def _as_buchi(automaton: Automaton, tick: Tick) -> Automaton:
 
     It waits for a response to each condition in turn, or promises never to request that one again.
     """
-    count = automaton.conditions
+    count = automaton.condition_count
     requests, responses = automaton.requests.tolist(), automaton.responses.tolist()
     always_requested = int(np.bitwise_and.reduce(automaton.requests))
 
@@ -79,9 +81,9 @@ def _as_buchi(automaton: Automaton, tick: Tick) -> Automaton:
         product.automaton,
         requests=np.ones_like(completes_a_round),
         responses=completes_a_round,
-        conditions=1,
+        condition_count=1,
     )
-    return cycles.live_part(buchi, [buchi.visible])
+    return cycles.live_part(buchi, wanted=[buchi.visible_steps])
 
 
 class _Node(NamedTuple):
@@ -95,9 +97,9 @@ _Tree = tuple[_Node, ...]  # the oldest first
 class _ParityAutomaton:
     """It accepts if the least priority that recurs is even."""
 
-    def __init__(self, leaps: Leaps) -> None:
-        self._leaps = leaps
-        self._initial = leaps.automaton.initial_by_observation()
+    def __init__(self, weak_steps: WeakSteps) -> None:
+        self._weak_steps = weak_steps
+        self._initial = weak_steps.automaton.initial_by_observation()
         self._trees: list[_Tree] = []
         self._numbers: dict[_Tree, int] = {}
         self._members = 0
@@ -119,10 +121,10 @@ class _ParityAutomaton:
         """Each node follows the observation, and gains a child with the runs that just accepted."""
         moved, children = [], []
         for index, (parent, states) in enumerate(self._trees[number]):
-            leaps = [leap for state in states for leap in self._leaps[state].get(observation, ())]
-            moved.append(_Node(parent, frozenset(leap.target for leap in leaps)))
+            steps = [step for s in states for step in self._weak_steps[s].get(observation, ())]
+            moved.append(_Node(parent, frozenset(step.target for step in steps)))
             children.append(
-                _Node(index, frozenset(leap.target for leap in leaps if leap.responses))
+                _Node(index, frozenset(step.target for step in steps if step.responses))
             )
         tree, priority = _merged(moved + children, len(moved))
         return self._number(tree), priority

@@ -1,7 +1,16 @@
-"""Whether each fair path of one automaton has the observations of a fair path of another.
+"""Whether each fair path of the spec is *explained* by a fair abstract path.
 
-Paths whose observation stops changing are finite words, so the search for safety decides them once
-stopping is a step of its own. For the others, quick arguments come before a complete method.
+That is one with the same observations, up to stuttering. These arguments are tried in turn:
+
+1. A given mapping, if it takes fair paths to fair paths.
+2. Inclusion of finite words, where *stopping*, never to change the observation again, is one more
+   letter. This is complete for prefixes and for the paths that stop, which 3 to 5 leave to it.
+3. A fair simulation, with two ways to choose among the matches of a step.
+4. That every match of a fair path is fair.
+5. Determinisation, which is complete and exponential.
+
+An argument that fails offers *candidates*: fair lassos of the spec that it could not explain. A
+candidate is a counterexample only if a search of all abstract paths along it finds no fair one.
 """
 
 import math
@@ -15,16 +24,17 @@ from auxtransform.graphs.graph import Graph
 from auxtransform.graphs.inclusion import states_of
 from auxtransform.graphs.macrostates import EMPTY
 from auxtransform.liveness import cycles, determinisation, lassos, matchings
-from auxtransform.liveness.automata import Automaton, Numbers
+from auxtransform.liveness.automata import Automaton, Flags, Numbers
 from auxtransform.liveness.lassos import Lasso
-from auxtransform.liveness.leaps import Leaps
 from auxtransform.liveness.matchings import Matching
 from auxtransform.liveness.membership import Explanations
 from auxtransform.liveness.products import Tick
+from auxtransform.liveness.weak_steps import WeakSteps
 
-# The shortest stem may need a long loop, so the search goes on for a few others.
+# The shortest stem may need a long loop, so the search goes on for a few more. Both bounds affect
+# only how short the lasso is, and keep the cost near that of finding one stem.
 _MOST_STEMS = 8
-_FURTHER = 4  # times as many states as the first one took
+_SEARCH_FACTOR = 4  # it visits at most this many times the product states that the first stem took
 
 
 class Included(NamedTuple):
@@ -33,7 +43,7 @@ class Included(NamedTuple):
 
 class Counterexample(NamedTuple):
     lasso: Lasso  # through the states of TLC's graph
-    conflict: list[int]  # abstract conditions that cannot all be met along it
+    conflict: list[int]  # abstract conditions (Streett pairs) that no path along it meets together
 
 
 class Unexplored(NamedTuple):
@@ -52,9 +62,11 @@ def decide(
     open_states: Set[int] = frozenset(),
     mapping: Numbers | None = None,
 ) -> Outcome:
-    """The spec must have only its `cycles.live_part`. Raises TooLargeError at a limit.
+    """`spec` must come from `cycles.live_part`, so that each of its paths can go on fairly.
 
-    `open_states` have steps that are not known. A `mapping` is only a hint. Both speak of origins.
+    `open_states` are abstract states whose steps are not known. `mapping` guesses an abstract state
+    for each of the spec's, and is checked. Both use TLC's numbers, the automata's `origins`.
+    Raises TooLargeError if a product or the determinisation outgrows its bound on size.
     """
     if not spec.initial:
         return Included("the spec has no fair behaviour")
@@ -64,13 +76,13 @@ def decide(
 
     def is_counterexample(lasso: Lasso) -> bool:
         found = explanations(lasso)
-        return open_states.isdisjoint(found.origins) and not found.can_meet()
+        return open_states.isdisjoint(found.origins) and not found.has_fair_path()
 
     needed: set[int] = set()
     for argument in _arguments(spec, abstract, mapping, tick):
-        for lasso in sorted(argument.exceptions, key=lambda each: len(each.states)):
+        for lasso in sorted(argument.candidates, key=lambda each: len(each.states)):
             found = explanations(lasso)
-            if found.can_meet():
+            if found.has_fair_path():
                 continue
             if unexplored := found.origins & open_states:
                 needed |= unexplored
@@ -79,95 +91,103 @@ def decide(
             return Counterexample(lasso.seen_through(spec.origins), explanations(lasso).conflict())
         if needed:
             return Unexplored(needed)
-        if argument.is_proof and not argument.exceptions:
+        if argument.is_proof and not argument.candidates:
             return Included(argument.name)
-        assert not argument.is_exact or not argument.exceptions, "its exception has an explanation"
-    raise AssertionError("the last argument is complete")
+        if argument.is_exact and argument.candidates:
+            raise AssertionError(f"a candidate of the exact argument {argument.name} was explained")
+    raise AssertionError("determinisation gave neither a proof nor a candidate")
 
 
 class _Argument(NamedTuple):
-    """With `is_proof`, inclusion follows if there is no exception.
-
-    With `is_exact`, an exception has no explanation.
-    """
-
     name: str
-    exceptions: list[Lasso]
-    is_proof: bool
-    is_exact: bool = False
+    candidates: list[Lasso]
+    is_proof: bool  # whether inclusion follows if there is no candidate
+    is_exact: bool = False  # whether every candidate is known to have no explanation
 
 
 def _arguments(
     spec: Automaton, abstract: Automaton, mapping: Numbers | None, tick: Tick
 ) -> Iterator[_Argument]:
-    """Each may rely on the exact ones before it."""
-    resting, abstract_resting = cycles.resting_states(spec), cycles.resting_states(abstract)
+    """`decide` goes past "finite words" only if those are included. The later proofs need that."""
+    spec_stops = cycles.on_fair_hidden_cycles(spec)
+    abstract_stops = cycles.on_fair_hidden_cycles(abstract)
 
-    def matched(name: str, matching: Matching, covers_stopping: bool = True) -> _Argument:
-        exceptions = list(matching.unfairly_matched(abstract.conditions, tick))
-        return _Argument(name, exceptions, matching.is_total and covers_stopping)
+    def matched(name: str, matching: Matching, *, covers_stopping: bool = True) -> _Argument:
+        candidates = list(matching.unfairly_matched(abstract.condition_count, tick))
+        return _Argument(name, candidates, is_proof=matching.is_total and covers_stopping)
 
     if mapping is not None and abstract.initial:
-        images = _states_at(abstract, mapping[spec.origins])
+        images = _guess_states(abstract, mapping[spec.origins])
         if matching := matchings.by_mapping(spec, abstract, images):
-            can_stop = cycles.can_reach(abstract, abstract_resting, ~abstract.visible)
-            yield matched("a fair mapping", matching, bool(can_stop[images[resting]].all()))
+            can_stop = cycles.can_reach(abstract, abstract_stops, allowed=~abstract.visible_steps)
+            covers_stopping = bool(can_stop[images[spec_stops]].all())
+            yield matched("a fair mapping", matching, covers_stopping=covers_stopping)
 
     live = cycles.live_part(abstract)
-    stopped = 1 + int(np.concatenate([spec.observations, live.observations]).max())
+    unused_observation = 1 + int(np.concatenate([spec.observations, live.observations]).max())
     comparison = Comparison(
-        _with_stopping(spec, np.flatnonzero(resting), stopped),
-        _with_stopping(live, np.flatnonzero(abstract_resting), stopped),
+        _with_stopping(spec, spec_stops, unused_observation),
+        _with_stopping(live, abstract_stops, unused_observation),
         tick,
     )
-    yield _Argument("finite words", _with_unexplained_stems(spec, comparison), False, True)
+    candidates = _with_unexplained_stems(spec, comparison)
+    yield _Argument("finite words", candidates, is_proof=False, is_exact=True)
 
-    leaps = Leaps(live, tick)
-    for choose in (matchings.laziest, matchings.most_dutiful):
-        if matching := matchings.by_simulation(spec, leaps, comparison, choose, tick):
+    weak_steps = WeakSteps(live, tick)
+    for choose in (matchings.fewest_hidden_steps, matchings.fewest_unanswered_requests):
+        if matching := matchings.by_simulation(spec, weak_steps, comparison, choose, tick):
             yield matched("a fair simulation", matching)
-    yield matched("every match is fair", matchings.by_every_leap(spec, leaps, tick))
+    yield matched("every match is fair", matchings.by_every_weak_step(spec, weak_steps, tick))
 
     lasso = determinisation.unexplained_lasso(spec, live, tick)
-    yield _Argument("determinisation", [lasso] if lasso else [], True, True)
+    yield _Argument("determinisation", [lasso] if lasso else [], is_proof=True, is_exact=True)
 
 
-def _states_at(automaton: Automaton, origins: Numbers) -> Numbers:
-    """Some state with each of these origins, if there is one."""
+def _guess_states(automaton: Automaton, origins: Numbers) -> Numbers:
+    """For each of these origins some state that has it, or else state 0.
+
+    A wrong guess does no harm, since `matchings.by_mapping` checks every state and step.
+    """
     states = np.zeros(max(automaton.origins.max(initial=0), origins.max()) + 1, np.int32)
     states[automaton.origins] = np.arange(automaton.size)
     return states[origins]
 
 
-def _with_stopping(automaton: Automaton, resting: Numbers, observation: int) -> Graph:
-    """The graph, with a step from each resting state to a new last one."""
+def _stopped_state(automaton: Automaton) -> int:
+    """The number of the state that `_with_stopping` adds."""
+    return automaton.size
+
+
+def _with_stopping(automaton: Automaton, stops: Flags, observation: int) -> Graph:
+    """The graph with one more state, which has this observation and follows each of the `stops`."""
+    sources = np.flatnonzero(stops)
     return Graph(
         np.append(automaton.observations, observation),
         automaton.initial,
-        np.concatenate([automaton.sources, resting]),
-        np.concatenate([automaton.targets, np.full(len(resting), automaton.size)]),
+        np.concatenate([automaton.sources, sources]),
+        np.concatenate([automaton.targets, np.full(len(sources), _stopped_state(automaton))]),
     )
 
 
 def _with_unexplained_stems(spec: Automaton, comparison: Comparison) -> list[Lasso]:
     """Fair lassos that begin, or stop, as no fair abstract path does; if there are any."""
-    if comparison.backward_simulation(False) is not None:
+    if comparison.is_plainly_included():
         return []
     search, found = comparison.search(), list[Lasso]()
     last_index = math.inf
-    for index, state, macrostate in search.visit(prunes=True):
+    for index, state, macrostate in search.visit(prunes_supersets=True):
         if len(found) == _MOST_STEMS or index > last_index:
             break
         if macrostate != EMPTY:
             continue
         *before, _ = path = search.path_to(index)
         if before and before[-1].macrostate == EMPTY:
-            continue
-        if state == spec.size:
-            lasso = lassos.find(spec, ~spec.visible, stem=states_of(before))
+            continue  # it only prolongs an earlier stem
+        if state == _stopped_state(spec):
+            lasso = lassos.find(spec, allowed=~spec.visible_steps, stem=states_of(before))
         else:
-            lasso = lassos.find(spec, spec.all_steps(), stem=states_of(path))
-        assert lasso, "every state that is left is live"
+            lasso = lassos.find(spec, allowed=spec.all_steps(), stem=states_of(path))
+        assert lasso, "a path of the spec cannot go on fairly, though it is its live part"
         found.append(lasso)
-        last_index = min(last_index, _FURTHER * (index + 1))
+        last_index = min(last_index, _SEARCH_FACTOR * (index + 1))
     return found

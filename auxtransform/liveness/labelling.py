@@ -120,7 +120,7 @@ class LabelledGraph:
             targets=np.concatenate([expanded, self._targets])[order],
             requests=on_each_step(REQUEST),
             responses=on_each_step(RESPONSE),
-            conditions=len(self.instances),
+            condition_count=len(self.instances),
         )
         owed_at_first = self._those_of(Kind.EVENTUALLY)
         return monitored(plain, self._those_of(Kind.LEADS_TO) | owed_at_first, owed_at_first, tick)

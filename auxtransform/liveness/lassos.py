@@ -47,7 +47,7 @@ def _without_repeats(states: Iterable[int]) -> list[int]:
 def find(
     automaton: Automaton, allowed: Flags, wanted: Sequence[Flags] = (), stem: Sequence[int] = ()
 ) -> Lasso | None:
-    """A fair lasso whose loop has only allowed steps, and one of each wanted sort.
+    """A fair lasso whose loop has only allowed steps, and one of each wanted set.
 
     If it is to begin with a `stem`, all steps after that are allowed ones.
     """
@@ -82,9 +82,9 @@ def _fair_loop(
     state = entry
     while True:
         goals = (automaton.responses & automaton.unanswered(steps)) != 0
-        for sort in wanted:
-            if not sort[steps].any():
-                goals |= sort
+        for wanted_steps in wanted:
+            if not wanted_steps[steps].any():
+                goals |= wanted_steps
         if not goals.any():
             if steps and state == entry:
                 return steps

@@ -17,12 +17,12 @@ from auxtransform.graphs.comparison import Comparison
 from auxtransform.liveness import lassos, products
 from auxtransform.liveness.automata import Automaton, Masks, Numbers, masks
 from auxtransform.liveness.lassos import Lasso
-from auxtransform.liveness.leaps import Leap, Leaps
 from auxtransform.liveness.products import Move, Tick
+from auxtransform.liveness.weak_steps import WeakStep, WeakSteps
 
 _MOST_STEPS = 8_000_000  # a quick argument should give up within some seconds
 
-Choose = Callable[[Sequence[Leap]], Leap]
+Choose = Callable[[Sequence[WeakStep]], WeakStep]
 
 
 class Matching(NamedTuple):
@@ -34,13 +34,15 @@ class Matching(NamedTuple):
     responses: Masks
     is_total: bool  # whether every path of the spec is among them
 
-    def unfairly_matched(self, conditions: int, tick: Tick) -> Iterator[Lasso]:
+    def unfairly_matched(self, condition_count: int, tick: Tick) -> Iterator[Lasso]:
         """A fair lasso of the spec for each abstract condition that its match can miss."""
-        for condition in range(conditions):
+        for condition in range(condition_count):
             tick()
             requested = (self.requests & 1 << condition) != 0
-            ignored = (self.responses & 1 << condition) == 0
-            if lasso := lassos.find(self.paths, ignored, [requested, self.paths.visible]):
+            not_responded = (self.responses & 1 << condition) == 0
+            if lasso := lassos.find(
+                self.paths, not_responded, [requested, self.paths.visible_steps]
+            ):
                 yield lasso.seen_through(self.states)
 
 
@@ -57,31 +59,34 @@ def by_mapping(spec: Automaton, abstract: Automaton, images: Numbers) -> Matchin
     ).any():
         return None
     states = np.arange(spec.size)
-    return Matching(spec, states, abstract.requests[steps], abstract.responses[steps], True)
+    requests, responses = abstract.requests[steps], abstract.responses[steps]
+    return Matching(spec, states, requests, responses, is_total=True)
 
 
-def laziest(leaps: Sequence[Leap]) -> Leap:
-    return leaps[0]
+def fewest_hidden_steps(options: Sequence[WeakStep]) -> WeakStep:
+    return options[0]  # WeakSteps lists them in that order
 
 
-def most_dutiful(leaps: Sequence[Leap]) -> Leap:
-    return min(leaps, key=lambda leap: (leap.requests & ~leap.responses).bit_count())
+def fewest_unanswered_requests(options: Sequence[WeakStep]) -> WeakStep:
+    return min(options, key=lambda step: (step.requests & ~step.responses).bit_count())
 
 
 def by_simulation(
-    spec: Automaton, leaps: Leaps, comparison: Comparison, choose: Choose, tick: Tick
+    spec: Automaton, weak_steps: WeakSteps, comparison: Comparison, choose: Choose, tick: Tick
 ) -> Matching | None:
-    """Chooses one of the leaps that stay in the greatest forward simulation, if there is one."""
-    related = comparison.forward_simulation(True)
-    initial = set(leaps.automaton.initial)
+    """Chooses among the weak steps that stay in the greatest forward simulation, if one exists."""
+    related = comparison.forward_simulation(stutters=True)
+    initial = set(weak_steps.automaton.initial)
 
     @cache
     def members(macrostate: int) -> frozenset[int]:
         return frozenset(comparison.macrostates.members(macrostate))
 
     @cache
-    def chosen(state: int, observation: int, macrostate: int) -> list[Leap]:
-        safe = [leap for leap in leaps[state][observation] if leap.target in members(macrostate)]
+    def chosen(state: int, observation: int, macrostate: int) -> list[WeakStep]:
+        safe = [
+            step for step in weak_steps[state][observation] if step.target in members(macrostate)
+        ]
         return [choose(safe)]
 
     def start(state: int) -> list[int]:
@@ -91,33 +96,40 @@ def by_simulation(
         return None
     observations = spec.observations.data
     return _explore(
-        spec, leaps, start, lambda state, to: chosen(state, observations[to], related[to]), tick
+        spec,
+        weak_steps,
+        start,
+        lambda state, to: chosen(state, observations[to], related[to]),
+        tick,
     )
 
 
-def by_every_leap(spec: Automaton, leaps: Leaps, tick: Tick) -> Matching:
-    """If every finite path has a match, so has every infinite one, by König's lemma."""
-    abstract, observations = leaps.automaton, spec.observations.data
+def by_every_weak_step(spec: Automaton, weak_steps: WeakSteps, tick: Tick) -> Matching:
+    """All matches at once.
+
+    If every finite path has a match, so has every infinite one, by König's lemma.
+    """
+    abstract, observations = weak_steps.automaton, spec.observations.data
     initial = abstract.initial_by_observation()
     return _explore(
         spec,
-        leaps,
+        weak_steps,
         lambda state: initial.get(observations[state], []),
-        lambda state, to: leaps[state].get(observations[to], []),
+        lambda state, to: weak_steps[state].get(observations[to], []),
         tick,
     )
 
 
 def _explore(
     spec: Automaton,
-    leaps: Leaps,
+    weak_steps: WeakSteps,
     start: products.Start,
-    matches: Callable[[int, int], Sequence[Leap]],
+    matches: Callable[[int, int], Sequence[WeakStep]],
     tick: Tick,
 ) -> Matching:
     """`matches` takes an abstract state, and the target of a visible step of the spec."""
-    bits = leaps.automaton.conditions
-    is_visible, targets = spec.visible.data, spec.targets.data
+    bits = weak_steps.automaton.condition_count
+    is_visible, targets = spec.visible_steps.data, spec.targets.data
 
     def follow(step: int, state: int) -> list[Move]:
         if not is_visible[step]:
@@ -126,6 +138,7 @@ def _explore(
         return [(target, requests << bits | responses) for target, requests, responses in found]
 
     product = products.explore(spec, start, follow, tick, _MOST_STEPS)
+    # A step has one mark, so the requests are packed above the responses.
     marks = masks(product.marks, 2 * bits)
     requests, responses = marks >> bits, marks & (1 << bits) - 1
     return Matching(product.automaton, product.states, requests, responses, product.is_whole)

@@ -12,7 +12,7 @@ from auxtransform.liveness.products import Move, Tick
 
 
 class Explanations:
-    """All paths with the observations of the `word`, which is a lasso without stuttering."""
+    """All paths, fair or not, with the observations of `word`: a lasso without stuttering."""
 
     def __init__(self, automaton: Automaton, word: Lasso, tick: Tick) -> None:
         observations, targets = automaton.observations.data, automaton.targets.data
@@ -31,18 +31,19 @@ class Explanations:
         product = products.explore_whole(automaton, start, follow, tick)
         self._paths = product.automaton
         self._tick = tick
+        # A path must take such a step infinitely often, or it shows only a prefix of the word.
         if word.loop == last:
             self._keeps_up = np.asarray(product.companions, int)[self._paths.sources] == last
         else:
-            self._keeps_up = self._paths.visible
+            self._keeps_up = self._paths.visible_steps
 
     @property
     def origins(self) -> set[int]:
         """The states of TLC's graph that these paths go through."""
         return set(self._paths.origins.tolist())
 
-    def can_meet(self, conditions: int | None = None) -> bool:
-        """Whether some path meets these conditions, or else all."""
+    def has_fair_path(self, conditions: int | None = None) -> bool:
+        """With `conditions`, a mask, the path need be fair only to those."""
         self._tick()
         paths = self._paths if conditions is None else self._paths.with_only(conditions)
         return bool(cycles.fair_components(paths, paths.all_steps(), [self._keeps_up]).steps.any())
@@ -52,9 +53,9 @@ class Explanations:
 
         It is empty if there is no path at all.
         """
-        conditions = (1 << self._paths.conditions) - 1
+        conditions = (1 << self._paths.condition_count) - 1
         for condition in reversed(bits_of(conditions)):
             fewer = conditions & ~(1 << condition)
-            if not self.can_meet(fewer):
+            if not self.has_fair_path(fewer):
                 conditions = fewer
         return bits_of(conditions)

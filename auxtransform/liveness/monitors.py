@@ -36,5 +36,5 @@ def monitored(automaton: Automaton, leads_to: int, owed_at_first: int, tick: Tic
     return replace(
         plain,
         requests=plain.requests | leads_to,
-        responses=(plain.responses & ~leads_to) | masks(product.marks, plain.conditions),
+        responses=(plain.responses & ~leads_to) | masks(product.marks, plain.condition_count),
     )

@@ -74,7 +74,7 @@ def explore(
         np.asarray(targets),
         followed.requests[taken],
         followed.responses[taken],
-        followed.conditions,
+        followed.condition_count,
     )
     return Product(automaton, states, [pair // size for pair in pairs], marks, is_whole)
 

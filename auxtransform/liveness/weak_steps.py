@@ -1,17 +1,17 @@
-"""An automaton's *leaps*: any number of hidden steps, and then one that is visible."""
+"""An automaton's *weak steps*: any number of hidden steps, and then one that is visible."""
 
 from typing import NamedTuple
 
 from auxtransform.liveness.automata import Automaton
 from auxtransform.liveness.products import LimitError, Tick
 
-MOST_VISITS = 30_000_000  # to states, over all searches for leaps; about a minute
+MOST_VISITS = 30_000_000  # to states, over all searches for weak steps; about a minute
 
 
-class Leap(NamedTuple):
+class WeakStep(NamedTuple):
     """It has the requests and responses of all paths to its target together.
 
-    A run that takes a leap infinitely often can take each of those paths in turn.
+    A run that takes a weak step infinitely often can take each of those paths in turn.
     """
 
     target: int
@@ -19,8 +19,8 @@ class Leap(NamedTuple):
     responses: int
 
 
-class Leaps(dict[int, dict[int, list[Leap]]]):
-    """For a state and the next observation, the leaps. Those with few hidden steps come first."""
+class WeakSteps(dict[int, dict[int, list[WeakStep]]]):
+    """By state and by next observation, found on demand. The fewest hidden steps come first."""
 
     def __init__(self, automaton: Automaton, tick: Tick) -> None:
         self.automaton = automaton
@@ -29,7 +29,7 @@ class Leaps(dict[int, dict[int, list[Leap]]]):
         self._requests: list[int] = automaton.requests.tolist()
         self._responses: list[int] = automaton.responses.tolist()
 
-    def __missing__(self, start: int) -> dict[int, list[Leap]]:
+    def __missing__(self, start: int) -> dict[int, list[WeakStep]]:
         self._tick()
         observations, targets = self.automaton.observations.data, self.automaton.targets.data
         on_the_way = {start: (0, 0)}
@@ -49,9 +49,9 @@ class Leaps(dict[int, dict[int, list[Leap]]]):
         self._visits += len(queue)
         if self._visits > MOST_VISITS:
             raise LimitError
-        leaps: dict[int, list[Leap]] = {}
+        found: dict[int, list[WeakStep]] = {}
         for target, conditions in on_the_way.items():
             if observations[target] != observations[start]:
-                leaps.setdefault(observations[target], []).append(Leap(target, *conditions))
-        self[start] = leaps
-        return leaps
+                found.setdefault(observations[target], []).append(WeakStep(target, *conditions))
+        self[start] = found
+        return found
