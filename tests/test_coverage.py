@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from auxtransform.checking import review
+from auxtransform.syntax.expressions import parse_expression
+from auxtransform.syntax.source import Source
 from helpers import edit, history_plan, is_current_tlc, module, write
 
 STAIRS = r"""
@@ -167,3 +170,8 @@ def test_advice_names_a_toolbox_model_which_then_checks_the_current_modules(cli)
     done = cli("check", plan, "--model", "M.toolbox/Large/MC.cfg", "--format", "json")
     assert done.result("main")["states"] == 8
     assert "Step.tla is used, not the different copy" in done.out
+
+
+def test_a_place_reads_as_in_a_diagnostic():
+    impurity = parse_expression(Source("M.tla", "JavaTime"))
+    assert review._described(impurity).startswith("JavaTime at M.tla:1:1, which")

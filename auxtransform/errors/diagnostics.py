@@ -17,6 +17,9 @@ class Place(NamedTuple):
     column: int = 1
     source_line: str = ""
 
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.column}"
+
 
 class Diagnostic(NamedTuple):
     """One error, warning or note, with its place and what to do about it."""
@@ -28,7 +31,7 @@ class Diagnostic(NamedTuple):
 
     def __str__(self) -> str:
         place = self.place
-        where = f"{place.file}:{place.line}:{place.column}" if place else "auxtransform"
+        where = str(place) if place else "auxtransform"
         lines = [f"{where}: {self.severity}: {self.message}"]
         if place and place.source_line:
             skipped = max(0, place.column - _SHOWN_BEFORE)
