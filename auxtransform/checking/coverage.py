@@ -8,20 +8,20 @@ from auxtransform.errors.diagnostics import Diagnostic
 
 
 class Omission(NamedTuple):
-    """Something that a verdict does not cover."""
+    """Something that a pass does not cover. The pass stands, and lists it."""
 
     subject: str  # it follows the words "leaving out"
     explanation: str = ""
 
 
 class NoPass(NamedTuple):
-    """TLC's `no error` would prove nothing. A violation still counts."""
+    """TLC's `no error` would prove nothing, and becomes no verdict. A violation still counts."""
 
     reason: str
 
 
 class NoVerdict(NamedTuple):
-    """Whatever TLC says may be false."""
+    """Whatever TLC says may be false, so a pass and a violation both become no verdict."""
 
     reason: str
 

@@ -83,7 +83,7 @@ def _about_fairness(target: Target, result: Result) -> list[str]:
     return [
         f"The behaviour stops among the steps that {name} adds to {action}. "
         "Make them fair with --fair, or with fair = true in a plan."
-        for name in target.counters
+        for name in target.stuttering_variables
         if (action := countdown_id(last.get(name, "")))
     ]
 

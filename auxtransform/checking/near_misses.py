@@ -13,7 +13,7 @@ from auxtransform.semantics import paths, terms
 from auxtransform.semantics.abstract_specs import Claim
 from auxtransform.semantics.naming import Namer
 from auxtransform.semantics.splitting import Splitter
-from auxtransform.semantics.subactions import Branch, Frame, Subaction, tests_of
+from auxtransform.semantics.subactions import Branch, Frame, Subaction, outside_arms
 from auxtransform.syntax import build, lexical
 from auxtransform.syntax.printer import describe
 from auxtransform.syntax.tree import Node
@@ -32,7 +32,7 @@ def miss(action: str, arguments: Sequence[Value], conjunct: Conjunct) -> Miss:
     within = ""
     if inner is not outer:
         at = _place(inner)
-        within = f"{at.file}:{at.line}:{at.column}: {_text(inner)}"
+        within = f"{at}: {_text(inner)}"
     text = f"~({_text(outer)})" if conjunct.is_negated else _text(outer)
     return Miss(action, [*map(render, arguments)], text, *place[:3], within)
 
@@ -75,7 +75,7 @@ class _Attempt:
 
         for frame in self._sub.path:
             if isinstance(frame, Branch) and frame.shell.kind == "and":
-                guards = [marker.marked(guard, reaching) for guard in tests_of(frame.shell)]
+                guards = [marker.marked(guard, reaching) for guard in outside_arms(frame.shell)]
                 path.append(Branch.guarded(guards))
                 continue
             if isinstance(frame, Branch) and frame.shell.kind != "or":

@@ -74,5 +74,5 @@ def draw(explored: Explored, target: Target) -> str:
 
 
 def _countdown_ids(target: Target, before: dict[str, str], after: dict[str, str]) -> list[str]:
-    changed = [name for name in target.counters if before[name] != after[name]]
+    changed = [name for name in target.stuttering_variables if before[name] != after[name]]
     return [i for state in (before, after) for n in changed if (i := countdown_id(state[n]))]

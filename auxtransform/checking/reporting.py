@@ -6,7 +6,7 @@ from textwrap import shorten
 
 from auxtransform.checking.results import Result, Step
 from auxtransform.checking.target import Target
-from auxtransform.emit.manifest import WITHIN, ModelEntry
+from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.semantics.workspace import Workspace
 from auxtransform.syntax import lexical
@@ -123,8 +123,7 @@ def _with_formula(target: Target, what: str) -> str:
 
 def failed_condition(target: Target, what: str) -> str | None:
     words = _words_at(target, position_in(what)) if what.startswith("Assumption") else what.split()
-    names = (word.removesuffix(WITHIN) for word in words)
-    return next((name for name in names if name in target.manifest.conditions), None)
+    return next(filter(None, map(target.manifest.condition_checked_by, words)), None)
 
 
 def _about_condition(target: Target, what: str) -> str | None:

@@ -1,22 +1,18 @@
-"""Reads a target's models before TLC runs them, for all that limits what a verdict means."""
+"""Reads a generated module's models before TLC runs them, for all that limits a verdict.
+
+`coverage.py` says what each kind of finding does to the verdict.
+"""
 
 from collections.abc import Iterator
 
 from auxtransform.checking import staleness
 from auxtransform.checking.coverage import Finding, NoPass, NoVerdict, Omission
 from auxtransform.checking.target import Target
-from auxtransform.emit.manifest import WITHIN, ModelEntry
+from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model import reductions
 from auxtransform.model.purity import impurities
-from auxtransform.model.reductions import ModelChanges
-from auxtransform.model.resolved import (
-    CONSTRAINTS,
-    FORMULA,
-    INVARIANTS_AND_PROPERTIES,
-    REDUCTIONS,
-    Model,
-)
+from auxtransform.model.resolved import CONSTRAINTS, FORMULA, Model
 from auxtransform.semantics import namesakes
 from auxtransform.semantics.conjuncts import StepRelation
 from auxtransform.semantics.formula import tuple_parts
@@ -27,9 +23,8 @@ _DISPENSABLE = ("ALIAS", "_PERIODIC", "_RL_REWARD")
 
 
 def review(target: Target, entry: ModelEntry) -> list[Finding]:
-    """It also takes out of the model the reductions that are not known to be sound."""
-    findings = [*_fit_reductions(target, entry), *_impurities(target, entry)]
-    findings += _constraints(target, entry)
+    """The findings for the model that `entry` names: the main one, or one for side conditions."""
+    findings = [*_impurities(target, entry), *_constraints(target, entry)]
     if entry is target.main:
         findings += staleness.review(target.module, target.workspace)
         findings += staleness.dropped_safety(target.manifest, target.models[entry].scopes)
@@ -37,68 +32,20 @@ def review(target: Target, entry: ModelEntry) -> list[Finding]:
     return findings
 
 
-def _changes(target: Target, entry: ModelEntry, step: Node) -> ModelChanges:
-    model = target.models[entry]
-    conditions = target.manifest.conditions
-    new = target.new_formulas(entry, *INVARIANTS_AND_PROPERTIES, *CONSTRAINTS)
-    if entry is not target.main:
-        checks = [formula for formula in new if formula.text not in conditions]
-        return ModelChanges(step, checks, [formula for formula in new if formula not in checks])
-    predicts = any("predicts" in key for about in conditions.values() for key in about["keys"])
-    is_cut_anew = bool(target.new_formulas(entry, *CONSTRAINTS)) or any(
-        len(model.formulas(keyword)) < len(target.users_config.names(keyword))
-        for keyword in CONSTRAINTS
-    )
-    own = target.users_config.assignments
-    is_reassigned = reductions.assigns_otherwise(model, own, _users_formulas(target))
-    return ModelChanges(step, new, has_other_behaviours=predicts or is_cut_anew or is_reassigned)
-
-
-def _users_formulas(target: Target) -> list[Node]:
-    model = target.models[target.main]
-    own = target.users_config
-    kept = [f for role in model.keywords for f in model.formulas(role) if f.text in own.names(role)]
-    return [*target.original(), *kept]
-
-
-def _fit_reductions(target: Target, entry: ModelEntry) -> Iterator[Finding]:
-    model = target.models[entry]
-    if trusted := target.manifest.trusted.get(entry.name):
-        names = " and ".join(trusted)
-        explanation = f"it rests on the model's {names}, taken on trust"
-        yield Omission(f"what the model's {names} may hide", explanation)
-        return
-    spec = target.formula(entry) if model.formulas(*REDUCTIONS) else None
-    if spec is None:
-        return
-    changes = _changes(target, entry, spec.next)
-    if warning := reductions.symmetry_warning(model, changes):
-        model.put("SYMMETRY")
-        yield warning
-    added = [variable for variable in model.variables if variable.name in target.added]
-    if missing := reductions.hidden_but_needed(model, changes, added):
-        yield reductions.view_warning(model, missing, is_kept=False)
-        model.put("VIEW")
-    for variable in reductions.hidden_but_needed(model, changes, []):
-        yield Omission(
-            f"states that differ only in {variable.name}",
-            f"{variable.name} is left out of the VIEW, but what is checked reads it, "
-            "so TLC may have missed a violation",
-        )
-
-
 def _impurities(target: Target, entry: ModelEntry) -> Iterator[Finding]:
     model = target.models[entry]
     in_steps = impurities(model, model.formulas(*FORMULA))
     # Our own checks evaluate an action a second time, and count on getting the same answer.
-    ours = target.new_formulas(entry, "PROPERTY") + [
+    side_conditions = [
         formula
         for formula in model.formulas("INVARIANT")
-        if formula.text.removesuffix(WITHIN) in target.manifest.conditions
+        if target.manifest.condition_checked_by(formula.text)
     ]
+    ours = [*target.formulas_not_the_users(entry, "PROPERTY"), *side_conditions]
+    has_added_steps = any(v.name in target.stuttering_variables for v in model.variables)
     if in_checks := impurities(model, ours):
         yield NoVerdict(f"what is checked uses {_described(in_checks[0])}")
-    elif in_steps and any(variable.name in target.counters for variable in model.variables):
+    elif in_steps and has_added_steps:
         yield NoVerdict(f"added steps may change the value of {_described(in_steps[0])}")
     elif in_steps:
         subject = f"the steps that other values of {in_steps[0].text} would allow"
@@ -118,9 +65,10 @@ def beyond_constraints(model: Model) -> list[Omission]:
 def _constraints(target: Target, entry: ModelEntry) -> Iterator[Finding]:
     model = target.models[entry]
     yield from beyond_constraints(model)
-    new = target.new_formulas(entry, "PROPERTY", *CONSTRAINTS)
+    new = target.formulas_not_the_users(entry, "PROPERTY", *CONSTRAINTS)
     if warning := reductions.liveness_under_constraint(model, new):
         yield warning
+        # In the list of omissions, this follows "what lies beyond" the constraints.
         yield Omission("the liveness of behaviours that go there", warning.message)
 
 
@@ -141,8 +89,8 @@ def _subscript(target: Target) -> Iterator[Finding]:
     model = target.models[target.main]
     spec = target.formula(target.main)
     relations = [c for c in spec.conjuncts if isinstance(c, StepRelation)] if spec else []
-    whole = {part.symbol for relation in relations for part in tuple_parts(relation.subscript)}
-    if relations and (free := [v.name for v in model.variables if v not in whole]):
+    shown = {part.symbol for relation in relations for part in tuple_parts(relation.subscript)}
+    if relations and (free := [v.name for v in model.variables if v not in shown]):
         names = ", ".join(free)
         yield Omission(
             f"changes to {names} that the subscript does not show",
@@ -170,11 +118,11 @@ def misreading(target: Target) -> str | None:
     if not suspects:
         return None
 
-    def clashes(roots: list[Node], names: set[str]) -> list[tuple[str, Node]]:
-        return list(namesakes.mistaken(roots, names, lambda _: False))
-
-    known = {body for _, body in clashes(_users_formulas(target), suspects - set(target.added))}
-    for name, body in clashes(model.formulas(*model.keywords), suspects):
+    # A clash that the user's own model has too is part of the spec as this TLC has always read it.
+    # Only one that the generated files bring in would make them mean something else.
+    users_own = namesakes.mistaken(target.users_formulas(), suspects - set(target.added))
+    known = {body for _, body in users_own}
+    for name, body in namesakes.mistaken(model.formulas(*model.keywords), suspects):
         if body not in known:
             return (
                 f"this TLC would mistake a definition of {name} for the variable {name}; "

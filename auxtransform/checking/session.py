@@ -11,6 +11,7 @@ from typing import NamedTuple, Protocol
 
 from auxtransform.checking import coverage
 from auxtransform.checking.coverage import Finding, Omission
+from auxtransform.checking.reducing import fit_reductions
 from auxtransform.checking.reporting import result_of, warnings_of
 from auxtransform.checking.results import Options, Report, Result
 from auxtransform.checking.review import beyond_constraints, misreading, review
@@ -107,8 +108,10 @@ class _Session:
         target = load_target(module, self._runner, scratch, options.libraries)
         if not options.uses_alias:
             for model in target.models.values():
-                model.put("ALIAS")
-        findings = {entry: review(target, entry) for entry in target.models}
+                model.remove("ALIAS")
+        findings = {entry: fit_reductions(target, entry) for entry in target.models}
+        for entry in target.models:
+            findings[entry] += review(target, entry)
         target.diagnostics.extend(diagnostics)
         for found in findings.values():
             target.diagnostics.extend(_diagnostics_among(found))

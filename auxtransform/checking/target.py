@@ -29,6 +29,8 @@ from auxtransform.tlc.runner import Job, Runner
 
 @dataclass(frozen=True, eq=False)
 class Target:
+    """What `check` checks. The manifest has an entry for each model: its purpose and name."""
+
     path: Path
     manifest: Manifest
     module: ModuleText
@@ -50,8 +52,7 @@ class Target:
         return [u.name for u in self.module.units if isinstance(u, Declaration) and u.is_variable]
 
     @cached_property
-    def counters(self) -> list[str]:
-        """The stuttering variables among them."""
+    def stuttering_variables(self) -> list[str]:
         return [name for name in self.added if self.manifest.variables.get(name) == "stuttering"]
 
     @cached_property
@@ -72,8 +73,8 @@ class Target:
                 return read_config(self.path.parent / name)
         return Config()
 
-    def new_formulas(self, entry: ModelEntry, *keywords: str) -> list[Node]:
-        """Those that the user's own model does not have in the same role."""
+    def formulas_not_the_users(self, entry: ModelEntry, *keywords: str) -> list[Node]:
+        """The entry's formulas that the user's own model does not have under the same keyword."""
         return [
             named
             for keyword in keywords
@@ -81,6 +82,17 @@ class Target:
             if named.text not in self.users_config.names(keyword)
             and named.text.removesuffix("OrStutter") not in self.users_config.names(keyword)
         ]
+
+    def users_formulas(self) -> list[Node]:
+        """The original spec, and what the main model keeps of the user's own model."""
+        model, config = self.models[self.main], self.users_config
+        kept = [
+            named
+            for keyword in model.keywords
+            for named in model.formulas(keyword)
+            if named.text in config.names(keyword)
+        ]
+        return [*self.original(), *kept]
 
     def job(self, entry: ModelEntry) -> Job:
         return self.sandbox.job(entry.name, self.models[entry])

@@ -18,7 +18,7 @@ from auxtransform.syntax.modules import Declaration, DefinitionText, InstanceTex
 from auxtransform.syntax.source import Source
 
 SHARED = "library"  # the owner of files that several results can use
-WITHIN = "InModel"  # ends the name of a condition that is held to the constraints
+WITHIN = "InModel"  # the invariant CInModel says that the constraints imply the condition C
 
 _DIGEST_LENGTH = 16  # it guards against accidents only
 _STAMP = re.compile(
@@ -69,10 +69,15 @@ class Manifest(NamedTuple):
     carried: dict[str, str]  # the user's model, relative to the file, and its digest
     libraries: list[str]
     inconclusive: str  # why a pass of the main model would prove nothing
-    trusted: dict[str, list[str]]  # by model, the reductions that stay on the user's word
+    trusted: dict[str, list[str]]  # by model, the reductions that --trust-reductions kept
     assumptions: list[str]  # what the main model assumes beyond the spec
     scope: str  # what a pass of the main model leaves out
     refines: list[str]  # the command that decides the refinement without a mapping
+
+    def condition_checked_by(self, invariant: str) -> str | None:
+        """The side condition that an invariant of this name states, if it states one."""
+        name = invariant.removesuffix(WITHIN)
+        return name if name in self.conditions else None
 
     def __str__(self) -> str:
         fields = {key: value for key, value in self._asdict().items() if value}

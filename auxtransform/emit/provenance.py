@@ -64,7 +64,7 @@ class Provenance:
         copied = self._by_module([*done.findings.relied_on, *layout.copies])
         carried = [subject.model_path] if subject.model_path else []
         edition, refinement = self._plan.edition, done.refinement
-        conditions = [pair for model in done.conditions for pair in model.conditions.items()]
+        conditions = [pair for model in done.conditions_models for pair in model.conditions.items()]
         return Manifest(
             format=edition.format,
             spec=done.result.whole.text,
@@ -77,7 +77,7 @@ class Provenance:
             models=models,
             conditions={
                 name: {"action": about.action, "fails": about.fails, "keys": about.keys}
-                for name, about in (*conditions, *done.main_conditions.items())
+                for name, about in (*conditions, *done.conditions_in_main_model.items())
             },
             actions={d.name: list(d.stands_for) for d in layout.written if d.stands_for},
             copied=copied,

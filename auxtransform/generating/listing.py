@@ -49,7 +49,7 @@ class Spec(NamedTuple):
 def list_actions(subject: Subject, at: tuple[int, int] | None = None) -> Spec:
     """With `at`, only the actions that are defined or used at that line and column of the input."""
     splitter = Splitter(subject.formula.next)
-    subactions = Namer(splitter, subject.location.whole).subactions(subject.formula.name)
+    subactions = Namer(splitter, kept_whole=subject.location.whole).subactions(subject.formula.name)
     notes = [*splitter.notes(subactions), *shared_names(subactions)]
     if at:
         subactions = _at(subject, subactions, *at)

@@ -51,11 +51,13 @@ class ModelGenerator:
             spec = module.named("MCSpec", build.junction("and", [spec, *done.assumptions]))
         model.add("SPECIFICATION", spec)
         # Without these assumptions the spec may have no behaviours, and would pass any check.
-        for conditions in done.conditions:
+        for conditions in done.conditions_models:
             self._assume_constant_conditions(module, conditions)
         checks = {keyword: [d() for d in named] for keyword, named in done.checks.items()}
         limits = [*model.formulas("CONSTRAINT"), *checks["CONSTRAINT"]]
-        checks["INVARIANT"] += [self._within(limits, module, name) for name in done.main_conditions]
+        checks["INVARIANT"] += [
+            self._within(limits, module, name) for name in done.conditions_in_main_model
+        ]
         if done.refinement:
             checks["PROPERTY"].append(module.named("Refines", done.refinement.formula))
         new = [call for role, calls in checks.items() for call in calls if model.add(role, call)]
@@ -65,8 +67,10 @@ class ModelGenerator:
         if warning := reductions.liveness_under_constraint(model, new):
             notes.append(warning)
         predicts = any(v.rule.kind == "prophecy" and v.on for v in self._plan.variables)
-        is_cut_anew = any(call in new for call in checks["CONSTRAINT"])
-        changes = ModelChanges(done.result.next, new, has_other_behaviours=predicts or is_cut_anew)
+        has_new_constraint = any(call in new for call in checks["CONSTRAINT"])
+        changes = ModelChanges(
+            next=done.result.next, checks=new, has_other_behaviours=predicts or has_new_constraint
+        )
         evaluated = [node for _, node in done.findings.user_expressions] + new
         return self._completed(
             GeneratedModel(entry, module, model, notes, ()), done.added, changes, evaluated
@@ -87,7 +91,9 @@ class ModelGenerator:
         for call in constraints:
             model.add("CONSTRAINT", call)
         model.ignore_deadlock()
-        changes = ModelChanges(given.next, constraints, model.formulas(*_KEYWORD_FOR.values()))
+        changes = ModelChanges(
+            next=given.next, checks=constraints, conditions=model.formulas(*_KEYWORD_FOR.values())
+        )
         evaluated = [*(self._generated(name) for name in given.conditions), *constraints]
         return self._completed(
             GeneratedModel(entry, module, model, [], ()), given.declared, changes, evaluated

@@ -66,7 +66,7 @@ class Reductions:
     def _fit_symmetry(self, model: Model, changes: ModelChanges) -> Diagnostic | None:
         warning = reductions.symmetry_warning(model, changes)
         if warning and not self._plan.trusts_reductions:
-            model.put("SYMMETRY")
+            model.remove("SYMMETRY")
         return warning
 
     def _fit_view(
@@ -75,7 +75,7 @@ class Reductions:
         """The view gains the new variables, and whatever else matters."""
         warning = None
         view = model.formula("VIEW")
-        missing = reductions.hidden_but_needed(model, changes, self._done.added)
+        missing = reductions.hidden_but_needed(model, changes, excused=self._done.added)
         if view and missing:
             hidden = set(self._subject.variables) - whole_variables(model, view) - set(missing)
             # A view may also show what no variable holds, such as the depth.
@@ -85,7 +85,7 @@ class Reductions:
             if self._plan.trusts_reductions:
                 missing = []
             elif not is_kept:
-                model.put("VIEW")
+                model.remove("VIEW")
                 view = None
                 missing = []
         shown = [*missing, *(v for v in declared if v not in self._unviewed)]

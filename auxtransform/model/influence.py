@@ -7,7 +7,7 @@ from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import Model
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import arms_of, tests_of
+from auxtransform.semantics.subactions import arms_of, outside_arms
 from auxtransform.semantics.symbols import Definition, Standard, Variable
 from auxtransform.syntax.tree import Node
 
@@ -72,7 +72,7 @@ class Influence:
         if kind == "and":
             return self._conjunction(parts)
         if kind in ("or", "if", "case", "exists", "let"):
-            self.read(tests_of(node))
+            self.read(outside_arms(node))
             return frozenset().union(*[self.generate(parts[arm]) for arm in arms_of(node)])
         if node.is_operator("UNCHANGED"):
             kept = whole_variables(self._model, parts[0])

@@ -86,9 +86,9 @@ def symmetry_warning(model: Model, changes: ModelChanges) -> Diagnostic | None:
 
 
 def hidden_but_needed(
-    model: Model, changes: ModelChanges, excused: Collection[Variable]
+    model: Model, changes: ModelChanges, *, excused: Collection[Variable] = ()
 ) -> list[Variable]:
-    """The variables that the VIEW would have to show whole."""
+    """The variables that the VIEW would have to show whole, other than the `excused`."""
     view = model.formula("VIEW")
     if view is None or view.symbol is None or not changes.needs_proof:
         return []

@@ -131,7 +131,11 @@ class Model:
         return is_new
 
     def put(self, keyword: str, *formulas: Node) -> None:
+        """Replaces all that the model has under this keyword."""
         self._sections[keyword] = list(formulas)
+
+    def remove(self, keyword: str) -> None:
+        self._sections[keyword] = []
 
     @property
     def checks_deadlock(self) -> bool:

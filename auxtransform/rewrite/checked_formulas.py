@@ -46,10 +46,13 @@ def named_checks(plan: Plan, rewriting: Rewriting, subject: Subject) -> dict[str
     return {word: [find(word, text) for text in texts] for word, texts in plan.checks.items()}
 
 
-def early_constraints(
+def constraints_without(
     plan: Plan, module: Extension, undeclared: Collection[Variable]
 ) -> list[Node]:
-    """The plan's constraints that make sense already. They may be what keeps a model finite."""
+    """The plan's constraints that read none of the `undeclared` variables.
+
+    A model for side conditions lacks those variables, and may need the constraints to be finite.
+    """
     found = []
     for text in plan.checks["CONSTRAINT"]:
         definition = module.names.get(text.text)

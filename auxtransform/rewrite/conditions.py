@@ -84,8 +84,13 @@ class Conditions:
         if named:
             self._stated.append((spec, named))
 
-    def close(self, spec: SplitSpec, before: str | None, declared: Sequence[Variable]) -> None:
-        """Ends the text that the models for all conditions so far are made from."""
+    def close(
+        self, spec: SplitSpec, *, next_variable: str | None, declared: Sequence[Variable]
+    ) -> None:
+        """Cuts the module here, and makes models of that part for all conditions so far.
+
+        `next_variable` is declared right after the cut. It is None if no more are to come.
+        """
         self.state(spec)
         if not self._stated:
             return
@@ -93,12 +98,12 @@ class Conditions:
         formulas = [stated.whole for stated, _ in self._stated]
         cut = self._next_name()
         self._module.items += [Need((*formulas, *constraints)), Cut(cut)]
-        self._make_models(cut, before, declared, constraints)
+        self._make_models(declared, cut=cut, before=next_variable, constraints=constraints)
 
     def check_apart(self, spec: SplitSpec, declared: Sequence[Variable]) -> None:
         """Checks the latest conditions on a spec that has all of the module's variables."""
         self.state(spec)
-        self._make_models(None, None, declared, [])
+        self._make_models(declared, cut=None, before=None, constraints=[])
 
     def check_in_main_model(self, spec: SplitSpec) -> None:
         """The latest conditions are invariants of the result itself."""
@@ -107,7 +112,12 @@ class Conditions:
         self._stated.clear()
 
     def _make_models(
-        self, cut: str | None, before: str | None, declared: Sequence[Variable], limits: list[Node]
+        self,
+        declared: Sequence[Variable],
+        *,
+        cut: str | None,
+        before: str | None,
+        constraints: list[Node],
     ) -> None:
         for spec, named in self._stated:
             model = ConditionsModel(
@@ -118,7 +128,7 @@ class Conditions:
                 spec=spec.whole,
                 next=spec.next,
                 conditions=named,
-                constraints=limits,
+                constraints=constraints,
             )
             self.models.append(model)
         self._stated.clear()

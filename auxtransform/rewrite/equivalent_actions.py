@@ -58,7 +58,7 @@ def replace_actions(
 
     next_state = specs.assemble(result, rewriting.module, "R")
     body = specs.conjoin(spec.initial, next_state, spec.subscript, spec.liveness)
-    whole = rewriting.module.define(f"{spec.stem}R", body)
+    whole = rewriting.module.define(f"{spec.spec_stem}R", body)
     rewritten = spec._replace(whole=whole, next=next_state, subactions=tuple(result))
     for change in changes:
         _require(rewriting, change, change.old, rewritten, "Keeps", "loses")

@@ -11,7 +11,7 @@ class Findings:
     def __init__(self) -> None:
         self.diagnostics: list[Diagnostic] = []
         self.user_expressions: list[tuple[int, Node]] = []  # each with its stage
-        self.relied_on: list[Definition] = []  # those of the input whose text shaped the result
+        self.relied_on: list[Definition] = []
         self.stuttering_ids: dict[Symbol, set[str]] = {}  # the values of each variable's id
 
     def report(self, diagnostics: Iterable[Diagnostic]) -> None:
@@ -24,4 +24,5 @@ class Findings:
         self.user_expressions.append((stage, expression))
 
     def rely_on(self, definitions: Iterable[Definition]) -> None:
+        """Their text shaped the result, which `check` calls stale once one of them is edited."""
         self.relied_on += definitions

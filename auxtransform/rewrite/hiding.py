@@ -75,7 +75,7 @@ def instantiate_body(
 
     if has_own_file:
         # The outer instance stays in the module, so that `check` notices a change to its formula.
-        module.items.append(Need((outer_formulas[0](),), runs=False))
+        module.items.append(Need((outer_formulas[0](),), is_evaluated=False))
         body = terms.substitute(found.body, witnesses)
         findings.rely_on([body.symbol] if isinstance(body.symbol, Definition) else [])
         inner, body = _instantiate_directly(module, name, body)

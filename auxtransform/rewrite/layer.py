@@ -23,6 +23,10 @@ from auxtransform.syntax.expressions import parse_expression
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import BULLETS, Node
 
+# Takes the name of one of our modules, such as Stuttering, and has it written beside the result.
+# Returns the name that it gets there, which is another if that one is taken.
+ProvideLibrary = Callable[[str], str]
+
 
 @cache
 def _template(text: str) -> Node:
@@ -30,10 +34,7 @@ def _template(text: str) -> Node:
 
 
 class Rewriting:
-    """What lasts from the first variable to the last.
-
-    `library` makes one of our modules available, and gives its name.
-    """
+    """What lasts from the first variable to the last."""
 
     def __init__(
         self,
@@ -43,7 +44,7 @@ class Rewriting:
         annotations: Mapping[str, str],
         edition: Edition,
         conditions: Conditions,
-        library: Callable[[str], str],
+        provide_library: ProvideLibrary,
     ) -> None:
         self.module = module
         self.kinds = kinds  # of all the variables to add, in order
@@ -51,9 +52,9 @@ class Rewriting:
         self.annotations = annotations  # their Apalache types, by name
         self.edition = edition
         self.conditions = conditions
-        self.library = library
+        self.provide_library = provide_library
         self.declared: list[Variable] = []  # so far
-        self.changes: Node | None = None  # with steps: that a step changes an original variable
+        self.changes_original: Node | None = None  # with `steps`: ~UNCHANGED the original variables
         self.findings = Findings()
 
     def checker(self, stage: int) -> ExpressionChecker:
@@ -66,10 +67,10 @@ class Rewriting:
 
     def counts_as_a_step(self, sub: Subaction, when: Node | None) -> Node:
         """With `steps`, the test that a step performs something: it is no stuttering step."""
-        assert self.changes
+        assert self.changes_original
         tests = []
         if not (sub.added_by or always_changes(sub.action) or (when and says_it_changes(when))):
-            tests.append(self.changes)
+            tests.append(self.changes_original)
         if when:
             tests.append(when)
         return build.junction("and", tests) if tests else build.TRUE
@@ -153,7 +154,7 @@ class Layer:
         self, library: str, values: Mapping[str, Node], name: str, *, try_unnamed: bool = True
     ) -> Mapping[str, Entry]:
         """Instantiates one of our modules, whose operators the templates can then use."""
-        module = self.rewriting.library(library)
+        module = self.rewriting.provide_library(library)
         names = self.module.instantiate(module, values, name, try_unnamed=try_unnamed)
         self._library |= names
         return names
@@ -210,7 +211,9 @@ class Layer:
         """Closes the conditions, which must not see the variables, and then declares them."""
         module, spec, rewriting = self.module, self.spec, self.rewriting
         if symbols:
-            rewriting.conditions.close(spec, symbols[0].name, rewriting.declared)
+            rewriting.conditions.close(
+                spec, next_variable=symbols[0].name, declared=rewriting.declared
+            )
         for symbol in (*symbols, *self.checker.read_early):
             rewriting.declare(symbol)
 
@@ -248,7 +251,7 @@ class Layer:
         if fairness:
             new = new._replace(liveness=(*new.liveness, fairness(next_state)))
         body = specs.conjoin(new.initial, next_state, new.subscript, new.liveness)
-        whole = self.module.define(new.stem + new.suffix, body)
+        whole = self.module.define(new.spec_stem + new.suffix, body)
         return new._replace(whole=whole, next=next_state, subactions=tuple(subactions))
 
 

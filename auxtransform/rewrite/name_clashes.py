@@ -20,19 +20,19 @@ def refuse_namesakes(subject: Subject, done: Transformed, is_old: Callable[[], b
     if not suspects:
         return
     roots = model.formulas(*(keyword for keyword in model.keywords if keyword not in FORMULA))
-    before = namesakes.mistaken([*roots, done.original.whole], suspects - new, lambda _: False)
-    own = {body for _, body in before}
+    before = namesakes.mistaken([*roots, done.original.whole], suspects - new)
+    known = {body for _, body in before}
     for item in module.items:
         if isinstance(item, State):
             roots.append(item.formula)
-        elif isinstance(item, Need) and item.runs:
+        elif isinstance(item, Need) and item.is_evaluated:
             roots += item.nodes
 
     def is_copied(definition: Definition) -> bool:
         return not definition.spelling or definition.module in ("", module.name)
 
     clashes = namesakes.mistaken(roots, suspects, is_copied)
-    added = [(name, body) for name, body in clashes if body not in own]
+    added = [(name, body) for name, body in clashes if body not in known]
     if added and is_old():
         name, body = added[0]
         remedy = "Choose another name for the variable" if name in new else "Rename one of them"

@@ -1,6 +1,15 @@
-"""Applies a whole plan: from the subject's formula to the contents of the new module."""
+"""Applies a whole plan: from the subject's formula to the contents of the new module.
 
-from collections.abc import Callable, Mapping, Sequence
+It claims the new names, splits the spec, adds the variables one stage after another, and then
+states the refinement and what is to be checked.
+
+A plan may give its refinement by `steps`: the abstract action that each subaction performs. That
+adds variables of its own. *Counters* are stuttering variables, for a step that performs several
+abstract actions, and come after the plan's variables. The abstract spec's hidden variables come
+last, all in one layer.
+"""
+
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from auxtransform.model.subject import Subject
@@ -10,7 +19,7 @@ from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.conditions import Conditions, ConditionsModel, SideCondition
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.kinds import rewriter
-from auxtransform.rewrite.layer import Layer, Rewriting
+from auxtransform.rewrite.layer import Layer, ProvideLibrary, Rewriting
 from auxtransform.rewrite.refinement import Refinement, state_mapping
 from auxtransform.rewrite.spec import SplitSpec
 from auxtransform.rewrite.splitting_on_demand import Demands, OnDemandSplitter, prepare
@@ -33,8 +42,8 @@ class Transformed(NamedTuple):
     original: SplitSpec
     result: SplitSpec
     kinds: Mapping[Variable, str]  # of the added variables, in order
-    conditions: list[ConditionsModel]
-    main_conditions: dict[str, SideCondition]
+    conditions_models: list[ConditionsModel]  # side conditions that need models of their own
+    conditions_in_main_model: dict[str, SideCondition]  # those that are invariants of the result
     checks: dict[str, list[Definition]]  # by the model's keyword
     assumptions: list[Node]
     refinement: Refinement | None
@@ -46,48 +55,53 @@ class Transformed(NamedTuple):
 
 
 def transform(
-    plan: Plan, subject: Subject, name: str, library: Callable[[str], str]
+    plan: Plan, subject: Subject, name: str, provide_library: ProvideLibrary
 ) -> Transformed:
-    """`name` is the new module's. `library` makes one of our modules available to it."""
+    """`name` is the new module's."""
     module = _new_module(plan, subject, name)
     kinds = {_new_variable(module, variable): variable.rule.kind for variable in plan.variables}
-    own = plan_definitions.add_names(module, plan.definitions) if plan.definitions else None
-    steps = _names_for_refinement(module, plan)
-    rewriting = _rewriting(plan, module, kinds, steps, library)
+    definitions = plan_definitions.add_names(module, plan.definitions) if plan.definitions else None
+    abstract_parameters = _abstract_parameters(module, plan)
+    steps_names = _add_names_for_steps(module, plan)
+    # INSTANCE substitutes for a parameter whatever has its name, so nothing generated may have it.
+    module.reserved.update(abstract_parameters)
+    rewriting = _rewriting(plan, module, kinds, steps_names, provide_library)
 
-    variables = [*plan.variables, *(counter.plan for counter in (steps.counters if steps else ()))]
-    stages = dict(enumerate(variables))
-    if plan.steps:
-        stages[len(rewriting.added)] = plan.steps
+    counters = [counter.plan for counter in steps_names.counters] if steps_names else []
+    variables = dict(enumerate([*plan.variables, *counters]))  # by stage
+    last_stage = len(rewriting.added)  # that of `steps`, which may read every added variable
+    stages = {**variables, last_stage: plan.steps} if plan.steps else variables
     original, spec = _split_as_planned(subject, plan, rewriting, stages)
-    if steps:
-        rewriting.changes = steps.define_changes(module, original)
+    if steps_names:
+        rewriting.changes_original = steps_names.define_changes(module, original)
 
-    for stage, variable in enumerate(variables):
+    for stage, variable in variables.items():
         spec = rewriter(variable.rule.kind)(Layer(rewriting, variable, stage, spec))
     refinement = None
-    if steps and plan.steps:
+    if steps_names:
         from auxtransform.rewrite.kinds.steps.rewriter import add_steps
 
-        layer = Layer(rewriting, plan.steps, len(rewriting.added), spec)
-        spec, refinement = add_steps(layer, plan, steps)
-    rewriting.conditions.close(spec, None, rewriting.declared)
-    module.items += [Need((spec.whole,)), Need((original.initial, original.next), runs=False)]
+        layer = Layer(rewriting, stages[last_stage], last_stage, spec)
+        spec, refinement = add_steps(layer, plan, steps_names)
+    rewriting.conditions.close(spec, next_variable=None, declared=rewriting.declared)
+    # The main model names the result, and the manifest names the original's Init and Next.
+    module.items.append(Need((spec.whole,)))
+    module.items.append(Need((original.initial, original.next), is_evaluated=False))
 
-    if own:
-        plan_definitions.add_definitions(module, own)
+    if definitions:
+        plan_definitions.add_definitions(module, definitions)
     checks = checked_formulas.named_checks(plan, rewriting, subject)
     assumptions = checked_formulas.assumptions(plan, rewriting, subject)
-    if plan.refinement and not steps:
+    if plan.refinement and not steps_names:
         refinement = state_mapping(rewriting, plan.refinement, spec)
-    _warn_of_impossible_ids(rewriting.findings, checks)
+    _warn_of_mistyped_step_names(rewriting.findings, checks)
     return Transformed(
         module=module,
         original=original,
         result=spec,
         kinds=rewriting.kinds,
-        conditions=rewriting.conditions.models,
-        main_conditions=rewriting.conditions.in_main_model,
+        conditions_models=rewriting.conditions.models,
+        conditions_in_main_model=rewriting.conditions.in_main_model,
         checks=checks,
         assumptions=assumptions,
         refinement=refinement,
@@ -109,49 +123,57 @@ def _new_variable(module: Extension, plan: VariablePlan) -> Variable:
     return module.new_variable(plan.name.text)
 
 
-def _names_for_refinement(module: Extension, plan: Plan) -> "StepsNames | None":
+def _abstract_parameters(module: Extension, plan: Plan) -> list[str]:
+    """The constants and variables of the module that the plan refines, if it has one."""
     if plan.refinement is None:
-        return None
+        return []
     abstract = module.scopes.top.scope_named(plan_definitions.as_name(plan.refinement.module))
-    steps = None
-    if plan.steps:
-        from auxtransform.rewrite.kinds.steps.rewriter import add_names
+    return list(abstract.declared)
 
-        steps = add_names(module, plan.refinement, plan.edition)
-    module.reserved |= abstract.declared.keys()  # INSTANCE would take a generated name for one
-    return steps
+
+def _add_names_for_steps(module: Extension, plan: Plan) -> "StepsNames | None":
+    """Claims them in the module. None if the plan has no `steps`."""
+    if not (plan.refinement and plan.steps):
+        return None
+    from auxtransform.rewrite.kinds.steps.rewriter import add_names
+
+    return add_names(module, plan.refinement, plan.edition)
 
 
 def _rewriting(
     plan: Plan,
     module: Extension,
-    own_kinds: Mapping[Variable, str],
-    steps: "StepsNames | None",
-    library: Callable[[str], str],
+    planned_kinds: Mapping[Variable, str],
+    steps_names: "StepsNames | None",
+    provide_library: ProvideLibrary,
 ) -> Rewriting:
-    kinds = {**own_kinds, **(steps.kinds if steps else {})}
+    kinds = {**planned_kinds, **(steps_names.kinds if steps_names else {})}
     annotations = {
         variable.name.text: variable.settings.texts["type"].text
         for variable in plan.variables
         if variable.settings.gives("type")
     }
-    if steps and plan.edition.types_hidden_variables:
-        annotations |= steps.annotations
+    if steps_names and plan.edition.types_hidden_variables:
+        annotations |= steps_names.annotations
 
-    def constraints(declared: Sequence[Variable]) -> list[Node]:
-        return checked_formulas.early_constraints(plan, module, kinds.keys() - set(declared))
+    def usable_constraints(declared: Sequence[Variable]) -> list[Node]:
+        undeclared = kinds.keys() - set(declared)
+        return checked_formulas.constraints_without(plan, module, undeclared)
 
     return Rewriting(
         module=module,
         kinds=kinds,
         annotations=annotations,
         edition=plan.edition,
-        conditions=Conditions(module, constraints),
-        library=library,
+        conditions=Conditions(module, usable_constraints),
+        provide_library=provide_library,
     )
 
 
-def _warn_of_impossible_ids(findings: Findings, checks: Mapping[str, list[Definition]]) -> None:
+def _warn_of_mistyped_step_names(
+    findings: Findings, checks: Mapping[str, list[Definition]]
+) -> None:
+    """Such as s.id = "Sned", where the stuttering variable s adds steps only to Send."""
     if findings.stuttering_ids:
         from auxtransform.rewrite.kinds.stuttering.id_typos import impossible_ids
 
@@ -167,7 +189,12 @@ def _split_as_planned(
     findings = rewriting.findings
     splitter = Splitter(subject.formula.next)
     demands = Demands(plan, list(stages.values()))
-    namer = Namer(splitter, plan.location.whole, demands.needs_parts, plan.edition.merges_helpers)
+    namer = Namer(
+        splitter,
+        kept_whole=plan.location.whole,
+        needs_parts=demands.needs_parts,
+        merges_helpers=plan.edition.merges_helpers,
+    )
     spec = original = _original(subject, rewriting, tuple(namer.subactions(subject.formula.name)))
     findings.rely_on(subject.formula.copied)
     if plan.rewrites:
@@ -192,8 +219,8 @@ def _original(
 ) -> SplitSpec:
     given, module = subject.formula, rewriting.module
     if given.whole is None and rewriting.edition.finds_vars:  # the model names INIT and NEXT
-        own = module.inherited.get("vars")
-        named = own() if isinstance(own, Definition) and not own.arity else None
+        entry = module.inherited.get("vars")
+        named = entry() if isinstance(entry, Definition) and not entry.arity else None
         if named and formula.is_tuple_of(named, subject.variables):
             given = given._replace(subscript=named)
             rewriting.findings.rely_on(formula.tuples_in(named))
@@ -212,7 +239,7 @@ def _original(
     )
     init_stem = specs.identifier(init.name) if init else "Init"
     return SplitSpec(
-        stem=given.name,
+        spec_stem=given.name,
         init_stem=init_stem,
         suffix="",
         whole=whole,

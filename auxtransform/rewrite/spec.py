@@ -14,10 +14,10 @@ from auxtransform.syntax.tree import Node
 class SplitSpec(NamedTuple):
     """A specification whose next-state relation is split into subactions."""
 
-    stem: str  # generated names are stems plus the suffix: SpecH, InitH, NextH
-    init_stem: str
-    suffix: str
-    whole: Node
+    spec_stem: str  # the user's name for the formula. With the suffix, Spec becomes SpecHS
+    init_stem: str  # the same for the initial predicate
+    suffix: str  # a letter for each variable so far: HS after history and stuttering
+    whole: Node  # the formula: Init /\ [][Next]_vars and the liveness
     initial: Node
     next: Node
     subactions: tuple[Subaction, ...]

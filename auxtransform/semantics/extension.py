@@ -56,10 +56,10 @@ class Remark(NamedTuple):
 
 
 class Need(NamedTuple):
-    """Makes sure that the nodes can be written at this point, for a model that names them."""
+    """Has all that the nodes use defined by this point, since a model or manifest names them."""
 
     nodes: tuple[Node, ...]
-    runs: bool = True  # whether a generated model evaluates them
+    is_evaluated: bool = True  # by TLC, in a generated model
 
 
 class Cut(NamedTuple):

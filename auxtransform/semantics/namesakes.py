@@ -34,11 +34,14 @@ class _Visit(NamedTuple):
 
 
 def mistaken(
-    roots: Iterable[Node], variables: Container[str], is_copied: Callable[[Definition], bool]
+    roots: Iterable[Node],
+    variables: Container[str],
+    is_copied: Callable[[Definition], bool] | None = None,
 ) -> Iterator[tuple[str, Node]]:
     """Each such name that TLC may evaluate for the roots, with the body of its definition.
 
     The roots and copied definitions are safe themselves: their names are chosen when printed.
+    Without `is_copied`, every definition is taken to be in a file already.
     """
     pending = [_Visit(root, generating=True, is_ours=True) for root in roots]
     seen: set[tuple[Definition, bool]] = set()
@@ -48,7 +51,7 @@ def mistaken(
             symbol = symbol.replacement.by
         if isinstance(symbol, Definition) and (symbol, generating) not in seen:
             seen.add((symbol, generating))
-            copied = is_ours and is_copied(symbol)
+            copied = is_ours and is_copied is not None and is_copied(symbol)
             pending.append(_Visit(symbol.body, generating, is_ours=copied))
             if not copied:
                 yield from _if_mistaken(symbol.own_name, symbol.body, variables)

@@ -68,7 +68,7 @@ class Splitter:
     ) -> list[Subaction] | None:
         """The subactions, or None if no named action is found to make splitting worthwhile.
 
-        `unnamed` says that the action has no name of its author's yet, so any below will do.
+        `unnamed` says that the action has no name from the spec yet, so any below will do.
         """
         core, unfolder = sub.core, self.unfolder
         if terms.called(core):
@@ -90,17 +90,17 @@ class Splitter:
         unfolder, action = self.unfolder, named.named_actions[-1]
         definition = action.definition
         assert definition
-        is_wrapper = action.is_wrapper
-        if not is_wrapper and any(
+        is_higher_order = action.is_higher_order
+        if not is_higher_order and any(
             earlier.name == action.name for earlier in named.named_actions[:-1]
         ):
             return None  # the original action, inside its own replacement
-        may_split = is_wrapper or unfolder.mentions_inside(definition)
+        may_split = is_higher_order or unfolder.mentions_inside(definition)
         if may_split and not definition.stands_for and self._can_enter(named):
-            found = self._explore(unfolder.enter(named), unnamed=is_wrapper)
-            if found and (is_wrapper or any(self._justifies(named, each) for each in found)):
+            found = self._explore(unfolder.enter(named), unnamed=is_higher_order)
+            if found and (is_higher_order or any(self._justifies(named, each) for each in found)):
                 return found
-        return [named] if unnamed or not is_wrapper else None
+        return [named] if unnamed or not is_higher_order else None
 
     def _conjunction(self, sub: Subaction, unnamed: bool) -> list[Subaction] | None:
         active = [i for i, part in enumerate(sub.core.children) if not changes_nothing(part)]

@@ -16,6 +16,10 @@ from auxtransform.syntax.tree import Node, Symbol
 class NamedAction:
     """A use of a definition on the path, or a numbered alternative like Next.2.
 
+    An alternative has no `definition`, and neither has a relation written out in [][...]_vars.
+    Frames are equal only if identical: two uses of Send are two frames, and all the subactions
+    below one use share its frame.
+
     `arrival` is the subaction whose core it names. `stage` counts the variables added before the
     first one that needs it apart. If it is `opened`, it was entered only to reach a bound
     identifier, and names no subaction.
@@ -32,9 +36,9 @@ class NamedAction:
     ) -> None:
         self.name = name
         self.names = (name, *(definition.stands_for if definition else ()))
-        self.use: Span | None = arrival.core.span
-        self.core = arrival.core
-        self.trailing = arrival.trailing
+        self.use: Span | None = arrival.core.span  # where it is used, not where it is defined
+        self.core = arrival.core  # as it is written there: Send(p + 1)
+        self.trailing = arrival.trailing  # the conjuncts that follow it, from further up the path
         self.definition = definition
         self.parameters = parameters
         self.formals = [formal.name for formal in definition.parameters] if definition else []
@@ -42,11 +46,11 @@ class NamedAction:
         self.in_place = dict(zip(self.formals, arrival.core.children, strict=False))
         self.stage = stage
         self.opened = opened
-        self.call = arrival.core  # with the parameters in place of their arguments
+        self.call = arrival.core  # with `parameters` in place of the arguments: Send(m)
 
     @property
-    def is_wrapper(self) -> bool:
-        """With an action or an operator for an argument, a definition is only a wrapper."""
+    def is_higher_order(self) -> bool:
+        """Whether an argument is an action or an operator, as in Locked(Send(p))."""
         return len(self.parameters) < len(self.formals)
 
 
@@ -76,8 +80,8 @@ def arms_of(shell: Node) -> list[int]:
     return list(range(count)) if shell.kind == "or" else [count - 1]
 
 
-def tests_of(shell: Node) -> list[Node]:
-    """The other children: guards, conditions and bounds."""
+def outside_arms(shell: Node) -> list[Node]:
+    """The children that are no arms: earlier conjuncts, tests of IF and CASE, and bounds."""
     arms = set(arms_of(shell))
     return [part for index, part in enumerate(shell.children) if index not in arms]
 
@@ -94,6 +98,7 @@ Frame = NamedAction | Branch | Locals
 class Subaction(NamedTuple):
     """`trailing` holds conjuncts that follow a choice on the path; each step must satisfy them.
 
+    In (Send \\/ Drop) /\\ Tick, Tick trails both subactions. The innermost come first.
     `added_by` is the stuttering variable that adds these steps, if one does.
     """
 
@@ -119,7 +124,7 @@ class Subaction(NamedTuple):
     def beside(self) -> list[Node]:
         """The conjuncts and conditions that are evaluated together with the core."""
         shells = [f.shell for f in self.path if isinstance(f, Branch) and f.shell.kind != "or"]
-        return [*(part for shell in shells for part in tests_of(shell)), *self.trailing]
+        return [*(part for shell in shells for part in outside_arms(shell)), *self.trailing]
 
     @property
     def entered(self) -> list[Definition]:

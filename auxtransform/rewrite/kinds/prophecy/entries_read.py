@@ -2,7 +2,7 @@
 
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import arms_of, tests_of
+from auxtransform.semantics.subactions import arms_of, outside_arms
 from auxtransform.semantics.symbols import Standard
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node, Symbol
@@ -45,7 +45,7 @@ class _EntryFinder:
             return entry
         if node.kind == "if" and not self._depends(node.children[0]):
             return build.if_(node.children[0], *map(self.read, node.children[1:]))
-        if node.kind == "case" and not any(map(self._depends, tests_of(node))):
+        if node.kind == "case" and not any(map(self._depends, outside_arms(node))):
             parts = list(node.children)
             for arm in arms_of(node):
                 parts[arm] = self.read(parts[arm])

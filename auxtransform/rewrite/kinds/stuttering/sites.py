@@ -10,7 +10,7 @@ from auxtransform.rewrite.layer import Layer, PlannedAction
 from auxtransform.rewrite.user_expressions import quoted
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
-from auxtransform.semantics.subactions import Branch, Frame, NamedAction, Subaction, tests_of
+from auxtransform.semantics.subactions import Branch, Frame, NamedAction, Subaction, outside_arms
 from auxtransform.semantics.symbols import Bound
 from auxtransform.syntax import build
 from auxtransform.syntax.printer import describe
@@ -167,7 +167,7 @@ def without_primes(planned: PlannedAction) -> Subaction:
                 moved += leading
                 frame = Branch(_if_enabled(tuple(moved), last), 1, frame.stage)
         elif isinstance(frame, Branch) and frame.shell.kind != "or":
-            for part in tests_of(frame.shell):
+            for part in outside_arms(frame.shell):
                 if level(part) == Level.ACTION:
                     raise InputError(
                         f"cannot add steps before {planned.name}: whether it happens depends on "
