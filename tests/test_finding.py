@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from auxtransform.plan import writing
+from auxtransform.synthesis import search
 from helpers import copy_fixture, module
 
 
@@ -90,6 +91,127 @@ def test_a_condition_on_hidden_state(cli):
         "On": "Abstract!Rise",
         "Off": "IF g THEN Abstract!Odd ELSE Abstract!Even",
     }
+
+
+ORDERS = r"""
+    CONSTANTS Tables, Dishes
+    VARIABLES busy, slips
+    Seat(t) == t \notin busy /\ busy' = busy \cup {t} /\ UNCHANGED slips
+    Note(t, what, d) == slips' = slips \cup {[table |-> t, what |-> what, dish |-> d]}
+    Ask(t, d) == t \in busy /\ Note(t, "wish", d) /\ UNCHANGED busy
+    Cook == \E s \in slips : s.what = "wish" /\ Note(s.table, "done", s.dish) /\ UNCHANGED busy
+    Next == Cook \/ \E t \in Tables : Seat(t) \/ \E d \in Dishes : Ask(t, d)
+    Spec == busy = {} /\ slips = {} /\ [][Next]_<<busy, slips>>"""
+BILLS = r"""
+    CONSTANTS Tables, Dishes
+    VARIABLES busy, bill
+    Seat(t) == t \notin busy /\ busy' = busy \cup {t} /\ UNCHANGED bill
+    Cook(t, d) == t \in busy /\ bill' = [bill EXCEPT ![t] = @ \cup {d}] /\ UNCHANGED busy
+    Leave(t) == t \in busy /\ busy' = busy \ {t} /\ UNCHANGED bill
+    Next == \E t \in Tables : Seat(t) \/ Leave(t) \/ \E d \in Dishes : Cook(t, d)
+    Spec == busy = {} /\ bill = [t \in Tables |-> {}] /\ [][Next]_<<busy, bill>>"""
+
+
+def test_it_explains_all_it_can_from_a_part_of_the_graph_and_says_what_is_left(cli, monkeypatch):
+    """To cook nothing would pass too."""
+    monkeypatch.setattr(search, "_SMALL_PART", 40)
+    module("Orders", ORDERS, "SPECIFICATION Spec CONSTANTS Tables = {t1, t2} Dishes = {d1, d2}")
+    module("Bills", BILLS, None)
+    done = cli("refines", "Orders.tla", "Bills", "--plan", "found.aux.toml", "--format", "json")
+    text = Path("found.aux.toml").read_text()
+    done_slips = r'{s \in slips : s.what = "done" /\ s.table = t}'
+    bill = rf"[t \in Tables |-> {{s.dish : s \in {done_slips}}}]"
+    assert tomllib.loads(text)["refinement"]["with"] == {"bill": bill}
+    assert done.json["states"] > 40
+    assert done.json["plan_leaves_out"] == ["The plan never performs Leave of Bills."]
+    assert "# The plan never performs Leave of Bills.\n" in text
+    assert any("Tables = {t1, t2, t3}" in each["message"] for each in done.json["diagnostics"])
+
+
+def test_a_plan_that_suits_only_this_size_gives_way(cli):
+    """With N = 2, g happens to be x."""
+    head = "EXTENDS Naturals\nCONSTANT N\n"
+    module(
+        "M",
+        head + "VARIABLE x\nGo == x' = 1 - x\nSpec == x = 0 /\\ [][Go]_x",
+        "SPECIFICATION Spec CONSTANT N = 2",
+    )
+    top = "VARIABLES x, g\nGo == x' = 1 - x /\\ g' = (g + 1) % N\n"
+    module("Top", head + top + "Spec == x = 0 /\\ g = 0 /\\ [][Go]_<<x, g>>", None)
+    assert found(cli, "M", "Top")["refinement"] == {"module": "Top", "steps": {"Go": "Abstract!Go"}}
+
+
+def test_a_definition_that_fails_hides_no_other(cli):
+    spec = r"""
+        EXTENDS Naturals, Sequences
+        VARIABLES x, log
+        Latest == log[Len(log)]
+        Price == 7 * Len(log) + 3
+        Go == Len(log) < 3 /\ log' = Append(log, x) /\ x' = 1 - x
+        Spec == x = 0 /\ log = << >> /\ [][Go]_<<x, log>>"""
+    module("M", spec, "SPECIFICATION Spec CHECK_DEADLOCK FALSE")
+    top = "EXTENDS Naturals\nVARIABLES x, g\nGo == g < 24 /\\ g' = g + 7 /\\ x' = 1 - x\n"
+    module("Top", top + "Spec == x = 0 /\\ g = 3 /\\ [][Go]_<<x, g>>", None)
+    assert found(cli, "M", "Top")["refinement"]["with"] == {"g": "Price"}
+
+
+def test_a_sequence_of_predictions(cli):
+    copy_fixture("send-seq")
+    plan = found(cli, "SendSeqUndo", "SendSeq", "--hide", "y")
+    (variable,) = plan["variable"]
+    assert 'p[i] = "Send"' in plan["refinement"]["with"]["y"]
+    assert variable["domain"] == "DOMAIN y"
+    assert variable["on"]["Undo"] == {"predicts": 'p[i] = "Undo"', "removes": "i"}
+
+
+def test_a_step_that_acts_for_several_processes(cli):
+    spec = r"""
+        CONSTANT P
+        VARIABLES open, waiting
+        Come(i) == ~open /\ i \notin waiting /\ waiting' = waiting \cup {i} /\ UNCHANGED open
+        Open == ~open /\ open' = TRUE /\ UNCHANGED waiting
+        Spec == /\ open = FALSE /\ waiting = {}
+                /\ [][Open \/ \E i \in P : Come(i)]_<<open, waiting>>"""
+    module("Gate", spec, "SPECIFICATION Spec CONSTANT P = {a, b, c} CHECK_DEADLOCK FALSE")
+    top = r"""
+        CONSTANT P
+        VARIABLES open, waiting, cleared
+        Come(i) == /\ ~open /\ cleared = {} /\ waiting' = waiting \cup {i}
+                   /\ UNCHANGED <<open, cleared>>
+        Clear(i) == i \in waiting /\ cleared' = cleared \cup {i} /\ UNCHANGED <<open, waiting>>
+        Open == cleared = waiting /\ open' = TRUE /\ UNCHANGED <<waiting, cleared>>
+        Spec == /\ open = FALSE /\ waiting = {} /\ cleared = {}
+                /\ [][Open \/ \E i \in P : Come(i) \/ Clear(i)]_<<open, waiting, cleared>>"""
+    module("Top", top, None)
+    (variable,) = found(cli, "Gate", "Top")["variable"]
+    assert (variable["kind"], variable["on"]["Open"]["before"]) == ("stuttering", "waiting")
+
+
+def test_with_no_plan_it_blames_the_initial_states_and_prints_the_rest(cli):
+    spec = r"""
+        EXTENDS Naturals
+        VARIABLES x, seed
+        Show == x = 0 /\ x' = (seed * seed * 7) % 101 /\ UNCHANGED seed
+        Spec == x = 0 /\ seed \in 1..9 /\ [][Show]_<<x, seed>>"""
+    module("M", spec, "SPECIFICATION Spec CHECK_DEADLOCK FALSE")
+    top = "EXTENDS Naturals\nVARIABLES x, g\nTell == x = 0 /\\ x' = g /\\ g' = g\n"
+    module("Top", top + "Spec == x = 0 /\\ g \\in 1..100 /\\ [][Tell]_<<x, g>>", None)
+    done = cli("refines", "M.tla", "Top", "--plan", "found.aux.toml")
+    assert (done.code, Path("found.aux.toml").exists()) == (3, False)
+    assert "which initial state of Top" in done.out
+    pasted = done.out.partition("certain:\n")[2]
+    assert tomllib.loads(pasted)["refinement"]["steps"] == {"Show": "Abstract!Tell"}
+    init = "init = 'g = (seed * seed * 7) % 101'\n[refinement.steps]"
+    Path("mended.aux.toml").write_text(pasted.replace("[refinement.steps]", init))
+    assert cli("check", "mended.aux.toml").code == 0
+
+
+def test_the_queue_of_herlihy_and_wing_with_one_producer(cli):
+    """Then no put can overtake another, and no prophecy is needed."""
+    copy_fixture("queue")
+    plan = found(cli, "SlotQueue", "AtomicQueue", "--model", "OneProducer.cfg")
+    steps = plan["refinement"]["steps"]
+    assert (steps["Fill"], steps["Swap"]) == ("Abstract!Put(c)", "Abstract!Take(c)")
 
 
 @pytest.mark.parametrize(

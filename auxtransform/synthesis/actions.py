@@ -18,6 +18,7 @@ from auxtransform.semantics.resolve import Entry
 from auxtransform.semantics.splitting import Splitter
 from auxtransform.semantics.subactions import Branch, NamedAction, Subaction
 from auxtransform.semantics.symbols import Bound, Global
+from auxtransform.semantics.unfolding import changes_nothing
 from auxtransform.syntax import build
 from auxtransform.syntax.printer import printed
 from auxtransform.syntax.source import Source
@@ -57,6 +58,7 @@ class AbstractAction(NamedTuple):
     opened: Subaction  # down to the identifiers that it binds itself
     arguments: Sequence[Bound]  # the identifiers of its context that it uses
     choices: Sequence[Choice]
+    changes_nothing: bool  # as an action for termination does
 
 
 def can_be_written(node: Node, names: Mapping[str, Entry]) -> bool:
@@ -92,6 +94,7 @@ def abstract_actions(problem: Problem) -> list[AbstractAction]:
                 opened=opened,
                 arguments=[symbol for symbol in sub.context() if symbol in used],
                 choices=list(_choices(sub, opened, problem)),
+                changes_nothing=changes_nothing(sub.action),
             )
         )
     return found

@@ -4,7 +4,7 @@ The wanted values say what the map must give, and that says which elements the f
 (compare Feser, Chaudhuri and Dillig, Synthesizing Data Structure Transformations, 2015).
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cached_property
 from itertools import islice, product
 from typing import Any
@@ -20,6 +20,7 @@ from auxtransform.synthesis.grammar import Sort, sorts_of
 from auxtransform.synthesis.terms import Term
 from auxtransform.tlc.values import Function, Value, in_order
 
+Wanted = Sequence[frozenset[Value]]  # for each example, the values that will do
 _MOST_COLLECTIONS = 8
 _CHEAP_ENOUGH = 12  # the other collections will hardly give less
 _MOST_ELEMENTS = 3_000  # in all examples together
@@ -116,72 +117,70 @@ def _in_a_fixed_order(collection: Value | None) -> list[Value]:
     return constructors.elements(collection) or []
 
 
-def solutions(
-    scope: Scope, wanted: Sequence[frozenset[Value]], tick: Callable[[], None]
-) -> Iterator[Term]:
-    """Only the examples with one wanted value are used."""
-    definite = [example for example, values in enumerate(wanted) if len(values) == 1]
-    goals = [value for example in definite for value in wanted[example]]
-    if len(set(goals)) < 2:
-        return
-    if len(definite) < len(wanted):
-        examples = [scope.examples[example] for example in definite]
-        scope = Scope(scope.leaves, examples, scope.vocabulary, scope.most_cost)
-    sort = sorts_of(goals)
-    for collection in islice(_collections(scope), _MOST_COLLECTIONS):
+def solutions(scope: Scope, wanted: Wanted, tick: Callable[[], None]) -> Iterator[Term]:
+    sort = sorts_of(frozenset().union(*wanted))
+    is_definite = all(len(values) == 1 for values in wanted)
+    for collection in islice(_collections(scope, sort), _MOST_COLLECTIONS):
         tick()
         inner = Elements(scope, collection, _COST_WITHIN)
         is_set = collection.sort == Sort.SET
-        found: list[Term | None] = []
+        found: list[Term] = []
         if sort == Sort.NUMBER:
-            found.append(_count(inner, goals))
-        if sort == Sort.SET and is_set:
-            found.append(_image(inner, goals))
-        if sort == Sort.SEQUENCE and not is_set:
-            found.append(_subsequence(inner, goals))
-        if is_set:
-            found += _picked(inner, goals)
-        yield from filter(None, found)
-        if any(term and term.cost <= _CHEAP_ENOUGH for term in found):
+            found += islice(_counts(inner, wanted), 1)
+        if sort == collection.sort:
+            found += _images(inner, wanted)
+        if is_set and is_definite:
+            found += _picked(inner, [value for (value,) in wanted])
+        yield from found
+        if any(term.cost <= _CHEAP_ENOUGH for term in found):
             return
 
 
-def _collections(scope: Scope) -> Iterator[Entry]:
+def _collections(scope: Scope, wanted: Sort) -> Iterator[Entry]:
     """Sets and sequences; those that change come first."""
     for entry in sorted(scope.entries, key=lambda e: e.term.cost + (not e.term.names)):
         if entry.is_total and entry.sort in (Sort.SET, Sort.SEQUENCE):
             size = sum(len(constructors.elements(value) or ()) for value in entry.column)
             if 0 < size <= _MOST_ELEMENTS:
                 yield entry
+                if wanted == entry.sort == Sort.SEQUENCE:  # a filter may need the position
+                    term = grammar.POSITIONS(entry.term, fresh=(next(scope.fresh()), ""))
+                    yield Entry.of(term, tuple(map(grammar.POSITIONS.apply, entry.column)))
 
 
-def _count(inner: Elements, goals: Sequence[Value]) -> Term | None:
-    for binder, _ in inner.filters(inner.counts == np.array(goals)):
+def _among(counts: Numbers, allowed: Sequence[Collection[Any]]) -> Mask:
+    columns = zip(counts.T, allowed, strict=True)
+    return np.array([np.isin(column, [*numbers]) for column, numbers in columns]).T
+
+
+def _counts(inner: Elements, wanted: Wanted) -> Iterator[Term]:
+    for binder, _ in inner.filters(_among(inner.counts, wanted)):
         if inner.collection.sort == Sort.SET:
-            return grammar.CARDINALITY(binder.subset())
-        return grammar.LEN(binder.subsequence())
-    return None
+            yield grammar.CARDINALITY(binder.subset())
+        else:
+            yield grammar.LEN(binder.subsequence())
 
 
-def _image(inner: Elements, goals: Sequence[Any]) -> Term | None:
-    found, sizes = [], np.array([*map(len, goals)])
-    for entry in inner.maps(goals):
+def _images(inner: Elements, wanted: Wanted) -> Iterator[Term]:
+    """Sets from a set, and sequences from a sequence."""
+    is_set, names = inner.collection.sort == Sort.SET, inner.scope.fresh()
+    fresh = (next(names), next(names))
+    goals = [[constructors.elements(value) or [] for value in values] for values in wanted]
+    needed = [frozenset.intersection(*map(frozenset, each)) for each in goals]
+    allowed = [frozenset().union(*each) for each in goals]
+    lengths = [[*map(len, each)] for each in goals]
+    if is_set:  # several elements may have the same image
+        has_size = inner.counts >= np.array([*map(min, lengths)])
+    else:
+        has_size = _among(inner.counts, lengths)
+    collect: Callable[[Any], Value] = frozenset if is_set else Function.of_items
+    for entry in inner.maps(needed):
         pairs = zip(inner.pairs, entry.column, strict=True)
-        unwanted = inner.sums([value not in goals[example] for (example, _), value in pairs])
-        for binder, kept in inner.filters((unwanted == 0) & (inner.counts >= sizes)):
-            if [*map(set, inner.grouped(entry, kept))] == goals:
-                found.append(binder.image(entry.term))
+        unwanted = inner.sums([value not in allowed[example] for (example, _), value in pairs])
+        for binder, kept in inner.filters(has_size & (unwanted == 0)):
+            if all(map(frozenset.__contains__, wanted, map(collect, inner.grouped(entry, kept)))):
+                yield binder.image(entry.term) if is_set else binder.sequence_of(entry.term, *fresh)
                 break
-    return min(found, key=lambda term: term.cost, default=None)
-
-
-def _subsequence(inner: Elements, goals: Sequence[Any]) -> Term | None:
-    items, names = [goal.items for goal in goals], inner.scope.fresh()
-    for entry in inner.maps([*map(frozenset, items)]):
-        for binder, kept in inner.filters(inner.counts == np.array([*map(len, items)])):
-            if inner.grouped(entry, kept) == items:
-                return binder.sequence_of(entry.term, next(names), next(names))
-    return None
 
 
 def _picked(inner: Elements, goals: Sequence[Value]) -> Iterator[Term]:

@@ -15,7 +15,8 @@ from auxtransform.synthesis.ranking import Omissions
 from auxtransform.synthesis.rules import ResponseGame, Rule, Rules
 
 # Effort is counted in outcomes of the games solved, so that the result does not depend on timing.
-_MOST_EFFORT, _EFFORT_TO_IMPROVE, _EFFORT_FOR_ANY_GAME = 150_000_000, 30_000_000, 40_000
+_MOST_EFFORT, _EFFORT_TO_IMPROVE = 80_000_000, 25_000_000  # some seconds
+_EFFORT_FOR_ANY_GAME, _EFFORT_FOR_CONDITIONS = 40_000, 600_000
 _MOST_TRIES = 25  # conditional rules of one kind, for one action in one place of the search
 
 
@@ -99,6 +100,7 @@ class Search:
         least = prospect.rules.least_conditional_cost(prospect.safe)
         for reads_hidden, extra in ((False, 0), (True, ranking.HIDDEN_READ)):
             if least is not None and is_worthwhile(least + extra):
+                self._effort_left -= _EFFORT_FOR_CONDITIONS
                 rules = prospect.rules.conditional(prospect.safe, reads_hidden=reads_hidden)
                 yield from (rule for rule in rules[:_MOST_TRIES] if is_worthwhile(rule.cost))
 

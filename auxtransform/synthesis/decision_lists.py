@@ -11,6 +11,8 @@ import numpy as np
 
 from auxtransform.synthesis.arrays import Mask, Numbers
 
+_MOST_FOR_A_PAIR = 25
+
 
 class Branch(NamedTuple):
     condition: int | None  # None in the last branch
@@ -20,7 +22,7 @@ class Branch(NamedTuple):
 def two_way(
     suits: Mask, holds: Mask, pairs: Sequence[tuple[int, int]], starts: Numbers
 ) -> Iterator[list[Branch]]:
-    """Every list of two branches for one of the pairs of candidates.
+    """For each pair of candidates, the lists of two branches with the earliest conditions.
 
     `suits` has a row for each candidate, and `holds` one for each condition. Their columns come in
     groups that begin at `starts`: a group is one example, of which any one column may be met.
@@ -28,7 +30,8 @@ def two_way(
     for then, otherwise in pairs:
         if np.logical_or.reduceat(suits[then] | suits[otherwise], starts).all():
             is_met = np.where(holds, suits[then], suits[otherwise])
-            for condition in np.flatnonzero(np.logical_or.reduceat(is_met, starts, 1).all(1)):
+            suitable = np.flatnonzero(np.logical_or.reduceat(is_met, starts, 1).all(1))
+            for condition in suitable[:_MOST_FOR_A_PAIR]:
                 yield [Branch(int(condition), then), Branch(None, otherwise)]
 
 

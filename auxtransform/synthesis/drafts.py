@@ -23,10 +23,11 @@ from auxtransform.synthesis.systems import Systems
 from auxtransform.synthesis.terms import Term
 
 _SINGLE, _REPEATED = 1, 0  # the other kinds of paths are sequences of at most so many steps
-_KINDS = (_SINGLE, 2, 3, 6, _REPEATED)
+_KINDS_WITH_ADDED_STEPS = (2, 3, _REPEATED, 6)
 _KINDS_WITH_A_PROPHECY = (_SINGLE, _REPEATED, 3)
-_KINDS_TO_IMPROVE = (_SINGLE, 2, 3)  # once there is a plan
-_MOST_PROPHECIES = 16
+_KINDS_TO_IMPROVE = (2, 3)  # once there is a plan
+_MOST_PROPHECIES = 48  # it is quick to see that one does not help
+_MOST_HELPFUL_PROPHECIES = 6  # for each of these, rules are searched
 _MOST_COST_BESIDE_STEPS = 16  # of a mapping that does not make the steps needless
 _MAPPING_BONUS = 20  # a whole mapping is preferred to steps that cost this much less
 
@@ -39,6 +40,11 @@ class Draft(NamedTuple):
     rules: Mapping[int, Rule] | None  # None if the mapping is whole
     initial_values: Mapping[str, Term]
     omissions: Omissions
+
+    @property
+    def terms(self) -> list[Term]:
+        in_rules = [term for rule in (self.rules or {}).values() for term in rule.terms]
+        return [*self.mapping.values(), *self.initial_values.values(), *in_rules]
 
 
 class Obstacle(NamedTuple):
@@ -59,6 +65,12 @@ class _Attempt(NamedTuple):
     rejected: set[int]
 
 
+class _Won(NamedTuple):
+    prophecy: Prophecy | None
+    product: Product
+    region: Region
+
+
 class Drafter:
     def __init__(self, systems: Systems, tick: Callable[[], None]) -> None:
         self.systems, self._tick = systems, tick
@@ -66,24 +78,37 @@ class Drafter:
         every = np.arange(len(self._paths(_SINGLE).shape))
         self._unavoidable = ranking.omissions(systems.abstract, self._paths(_SINGLE), every).size
         self._has_hidden_steps = paths.has_hidden_steps(systems.abstract)
-        self._plain: tuple[Product, Region] | None = None
+        self._won: _Won | None = None  # the latest game of single steps, if it is won
+        self._last_resorts: list[Draft] = []
         self._blocked: list[int] = []
         self._has_plan = False
+        self._helpful: list[Prophecy] = []
         self.obstacle: Obstacle | None = None
+        self.obstacle_with_prophecy: Obstacle | None = None
 
     def drafts(self) -> Iterator[Draft]:
         """The best first."""
-        tried: list[_Attempt] = []
+        tried = list(self._attempt(self.systems, None, _SINGLE))
+        best = self._best(tried, iter(()))
+        drafts = list(self._drafts(*best)) if best else []
+        is_good = best is not None and self._explains_all(best[1])
+        # A whole mapping is better than steps with conditions, and may be there when no steps are.
+        is_settled = is_good and drafts and _has_no_conditions(drafts[0])
+        rivals = self._mapping_alone(self._won) if self._won and not is_settled else []
+        yield from (each for each in rivals if each.omissions.size == self._unavoidable)
+
         untried = self._attempts()
-        while best := self._best(tried, untried):
+        if not is_good:
+            best = self._best(tried, untried)
+            drafts = list(self._drafts(*best)) if best else []
+        while best and drafts:
+            yield from drafts
             attempt, found = best
             attempt.rejected.add(found.fingerprint)
-            drafts = list(self._drafts(attempt, found))
-            yield from drafts
-            if not drafts:
-                break
-        if self._plain:
-            yield from self._mapping_alone(*self._plain)
+            best = self._best(tried, untried)
+            drafts = list(self._drafts(*best)) if best else []
+        yield from (each for each in rivals if each.omissions.size > self._unavoidable)
+        yield from self._last_resorts
 
     def _best(
         self, tried: list[_Attempt], untried: Iterator[_Attempt]
@@ -114,17 +139,24 @@ class Drafter:
         )
 
     def _attempts(self) -> Iterator[_Attempt]:
-        for kind in _KINDS:
+        for kind in _KINDS_WITH_ADDED_STEPS:
             if kind in _KINDS_TO_IMPROVE or not self._has_plan:
                 yield from self._attempt(self.systems, None, kind)
         for prophecy in islice(self._prophecies(), _MOST_PROPHECIES):
+            if len(self._helpful) == _MOST_HELPFUL_PROPHECIES:
+                return
             concrete = with_prophecy(self.systems, prophecy)
             if concrete is None:
                 continue
             systems = self.systems._replace(concrete=concrete)
             for kind in _KINDS_WITH_A_PROPHECY:
                 if kind == _SINGLE or not self._has_plan:
+                    self._won = None
                     yield from self._attempt(systems, prophecy, kind)
+                    if self._won and not self._has_plan:
+                        self._last_resorts = self._mapping_alone(self._won)
+                    if self._last_resorts:
+                        return
 
     def _prophecies(self) -> Iterator[Prophecy]:
         candidates = Candidates(self.systems, self._tick)
@@ -145,13 +177,15 @@ class Drafter:
             return
         region = ground.game.solve(ground.game.whole)
         if prophecy is None and kind != _REPEATED:
-            self._blocked = blocked_actions(ground)
+            self._blocked = list(dict.fromkeys([*blocked_actions(ground), *self._blocked]))
         if region is None:
             if prophecy is None and kind != _REPEATED:
                 self._note(Obstacle(0, ground, None, None))
             return
-        if prophecy is None and kind == _SINGLE:
-            self._plain = ground, region
+        if kind == _SINGLE:
+            self._won = _Won(prophecy, ground, region)
+        if prophecy and prophecy not in self._helpful:
+            self._helpful.append(prophecy)
         arena = response_game(ground, region, self._tick)
         in_play = arena.game.whole._replace(challenges=region.challenges)
         # A position that is not in play has no challenges here, and would seem to be safe.
@@ -173,8 +207,10 @@ class Drafter:
         return paths.tabulate(self.systems, longer, self._tick)
 
     def _note(self, obstacle: Obstacle) -> None:
-        if self.obstacle is None or obstacle.progress > self.obstacle.progress:
-            self.obstacle = obstacle
+        if obstacle.prophecy:
+            self.obstacle_with_prophecy = _further(self.obstacle_with_prophecy, obstacle)
+        else:
+            self.obstacle = _further(self.obstacle, obstacle)
 
     def _drafts(self, attempt: _Attempt, found: Correspondence) -> Iterator[Draft]:
         """With as much of a mapping as there is, and then with less: steps guess least."""
@@ -187,7 +223,7 @@ class Drafter:
         mapping = mapper.mapping(found.region, names, is_forced=True)
         cost = sum(term.cost for term in mapping.values())
         if len(mapping) == len(abstract.hidden) and cost <= found.cost + _MAPPING_BONUS:
-            yield Draft(attempt.prophecy, mapping, None, {}, found.omissions)
+            yield self._tidied(Draft(attempt.prophecy, mapping, None, {}, found.omissions))
         read = {name for rule in found.rules.values() for term in rule.terms for name in term.names}
         short = {
             name: term
@@ -202,15 +238,37 @@ class Drafter:
                 progress = 3 + len(found.rules)
                 self._note(Obstacle(progress, ground, whole, attempt.prophecy, found.rules))
             else:
-                yield Draft(attempt.prophecy, partial, found.rules, initial, found.omissions)
+                draft = Draft(attempt.prophecy, partial, found.rules, initial, found.omissions)
+                yield self._tidied(draft)
 
-    def _mapping_alone(self, ground: Product, region: Region) -> Iterator[Draft]:
-        """A mapping may be simple where the steps are not."""
-        abstract, mapper = self.systems.abstract, Mapper(ground, ground.game, self._tick)
+    def _tidied(self, draft: Draft) -> Draft:
+        is_read = any(
+            name.removesuffix("'") == self.systems.added_names.prophecy
+            for term in draft.terms
+            for name in term.names
+        )
+        return draft if is_read else draft._replace(prophecy=None)
+
+    def _mapping_alone(self, won: _Won) -> list[Draft]:
+        """One or none. A mapping may be simple where the steps are not."""
+        abstract, (prophecy, ground, region) = self.systems.abstract, won
+        mapper = Mapper(ground, ground.game, self._tick)
         mapping = mapper.mapping(region, abstract.hidden, is_forced=False)
-        if len(mapping) == len(abstract.hidden) and (narrowed := mapper.narrowed(region, mapping)):
-            omissions = ranking.omissions(abstract, ground.paths, ground.taken[narrowed.outcomes])
-            yield Draft(None, mapping, None, {}, omissions)
+        if len(mapping) == len(abstract.hidden) and (kept := mapper.narrowed(region, mapping)):
+            omissions = ranking.omissions(abstract, ground.paths, ground.taken[kept.outcomes])
+            return [self._tidied(Draft(prophecy, mapping, None, {}, omissions))]
+        return []
+
+
+def _has_no_conditions(draft: Draft) -> bool:
+    return all(len(rule.branches) == 1 for rule in (draft.rules or {}).values())
+
+
+def _further(old: Obstacle | None, new: Obstacle) -> Obstacle:
+    """A game that is lost says more if longer paths were allowed."""
+    if old is None or old.region is None or new.progress > old.progress:
+        return new
+    return old
 
 
 def blocked_actions(ground: Product) -> list[int]:

@@ -16,7 +16,7 @@ from auxtransform.synthesis.systems import Concrete
 from auxtransform.synthesis.terms import Precedence, Term
 
 _MOST_STEPS, _FEWEST_STEPS, _MOST_CHALLENGES = 160, 40, 2_500
-_ENUMERATED_COST = 7
+_ENUMERATED_COST, _MOST_CONDITIONS = 7, 1_500
 IDENTIFIER_COST, _TEST_COST, _VARIABLE_COST, _PRIMED_COST, _HIDDEN_COST = 1, 2, 2, 3, 3
 
 
@@ -105,6 +105,7 @@ class Evidence:
         if timing not in self._conditions:
             scope = self.scope(timing)
             found = [each for each in conditions(scope) if self._belongs(each.term, timing)]
+            del found[_MOST_CONDITIONS:]
             holds = np.array([each.holds for each in found], np.bool_)
             holds = holds.reshape(len(found), len(scope.examples))[:, self._example_of(timing)]
             self._conditions[timing] = [each.term for each in found], holds

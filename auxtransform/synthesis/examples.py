@@ -12,7 +12,7 @@ import numpy as np
 
 from auxtransform.synthesis import comprehensions, constructors, decision_lists, grammar
 from auxtransform.synthesis.arrays import Table, spread, varied
-from auxtransform.synthesis.comprehensions import Elements
+from auxtransform.synthesis.comprehensions import Elements, Wanted
 from auxtransform.synthesis.conditions import conditions
 from auxtransform.synthesis.enumeration import Scope
 from auxtransform.synthesis.grammar import Sort
@@ -20,7 +20,6 @@ from auxtransform.synthesis.terms import Term
 from auxtransform.synthesis.vocabulary import Vocabulary
 from auxtransform.tlc.values import Function, Value, in_order
 
-Wanted = Sequence[frozenset[Value]]  # for each example, the values that will do
 _FIRST_EXAMPLES, _COUNTEREXAMPLES, _MOST_ROUNDS = 32, 8, 6
 _ENUMERATED_COST = 9
 _CHEAP_ENOUGH = 5  # nothing that is put together from parts costs less
@@ -58,7 +57,7 @@ def _solve(scope: Scope, wanted: Wanted, depth: int, tick: Callable[[], None]) -
     if all(term.cost > _CHEAP_ENOUGH for term in found):
         if depth < _MOST_NESTING:
             found += _by_parts(scope, wanted, depth, tick)
-        if not found:
+        if not found and not frozenset.intersection(*wanted):
             found += comprehensions.solutions(scope, wanted, tick)
             found += _by_cases(scope, wanted)
     return min(found, key=lambda term: term.cost, default=None)

@@ -50,10 +50,7 @@ def blame(problem: Problem, obstacle: Obstacle) -> str:
             "states no rule that was tried makes up for them."
         )
     showing = ", ".join(actions[label].selector for label in blocked_actions(ground))
-    return (
-        f"{abstract} must choose before the spec does, and no single prophecy that was tried lets "
-        f"it follow. The choice shows in the steps of {showing}."
-    )
+    return f"{abstract} must choose before the spec does, which shows the choice in {showing}."
 
 
 def _wins_after_hidden_steps(ground: Product) -> bool:

@@ -135,6 +135,14 @@ MAXIMUM, MINIMUM = (
     for sign, pick in ((">=", max), ("<=", min))
 )
 UNION = Operator("UNION {0}", (_SET,), 1, _union, Precedence.INFIX, _ATOM)
+POSITIONS = Operator(
+    "[{x} \\in DOMAIN {0} |-> {x}]",
+    (_SEQUENCE,),
+    2,
+    lambda s: Function.of_items(range(1, len(s.entries) + 1)),
+    operands=_ATOM,
+)
+SET_UNION = _infix("\\cup", _SET, frozenset.union)
 
 UNARY = (
     LEN,
@@ -160,7 +168,7 @@ BINARY = (
     APPLY,
     _infix("+", _NUMBER, lambda m, n: m + n, "Naturals"),
     _infix("-", _NUMBER, lambda m, n: m - n, "Naturals"),
-    _infix("\\cup", _SET, frozenset.union),
+    SET_UNION,
     _infix("\\cap", _SET, frozenset.intersection),
     _infix("\\", _SET, frozenset.difference),
     _infix("\\o", _SEQUENCE, lambda s, t: Function.of_items(s.items + t.items), "Sequences"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +32,7 @@ class Given(NamedTuple):
     module: Path
     spec: str | None
     constants: Mapping[str, str]
+    abstract_constants: Mapping[str, int]  # those that only the abstract spec has, with arities
     abstract_module: str
     abstract_spec: str | None
     mapping: Mapping[str, str]
@@ -90,6 +92,9 @@ def problem_of(pair: Pair) -> Problem:
             module=question.location.module,
             spec=question.location.spec.text if question.location.spec else None,
             constants={name.text: value.text for name, value in question.constants},
+            abstract_constants={
+                each.name: each.arity for each in pair.request.borrowed.declarations
+            },
             abstract_module=pair.module.text,
             abstract_spec=pair.spec.text if pair.spec else None,
             mapping={name.text: value.text for name, value in question.mapping},
@@ -137,6 +142,7 @@ def part_of(
         numbers[state] for state in graph.initial if numbers.get(state, graph.size) < len(expanded)
     ]
     companions = sampling.companions(graph, expanded, abstract.graph)
+    is_initial = set(abstract.graph.initial).__contains__
     return Part(
         states=[{name: state[name] for name in names} for state in whole],
         observations=[tuple(state[name] for name in visible) for state in whole],
@@ -145,6 +151,6 @@ def part_of(
         is_whole=len(expanded) == graph.size,
         distinguishing=[v.name for v in pair.subject.variables if v not in spec.merged],
         abstract_states=[abstract.states[state] for state in companions],
-        abstract_initial=len(set(companions).intersection(abstract.graph.initial)),
+        abstract_initial=sum(1 for _ in takewhile(is_initial, companions)),
         is_abstract_whole=abstract.open.isdisjoint(companions),
     )

@@ -28,8 +28,9 @@ class Mapper(NamedTuple):
         """Terms for as many of the hidden variables as can have one.
 
         If the region `is_forced`, it has no options left to choose between after the start.
+        Otherwise only a whole mapping is of use, and the search ends at the first failure.
         """
-        found = {}
+        found, is_partial_useful = {}, is_forced
         start_options = self.product.labels[self.game.answers[region.options]] == NONE
         is_forced &= start_options.sum() == len(self.product.systems.concrete.initial)
         for name in names:
@@ -37,6 +38,8 @@ class Mapper(NamedTuple):
             term = self._term(name, positions, is_function=is_forced)
             if term and (narrowed := self.narrowed(region, {name: term})):
                 found[name], region = term, narrowed
+            elif not is_partial_useful:
+                break
         return found
 
     def narrowed(self, region: Region, mapping: Mapping[str, Term]) -> Region | None:

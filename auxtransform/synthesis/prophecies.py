@@ -109,12 +109,17 @@ class Candidates:
             outcomes += [shared] if len(shared) > 1 else []
         groups = [*combinations(labels, 2), *([tuple(labels)] if len(labels) > 2 else [])]
         outcomes += [{label: self._name(label) for label in group} for group in groups]
+        found = []
         for outcome in outcomes:
             self._tick()
-            for key, domain in self._keys(outcome.keys()):
-                if self._is_open(outcome, key) and (possible := self._possible(outcome)):
+            possible = self._possible(outcome) if len(self._taken(outcome)) > 1 else None
+            for key, domain in self._keys(outcome.keys()) if possible else ():
+                if possible and all(not key or key.text != t.text for t in outcome.values()):
                     predictions = {n: Prediction(term, key) for n, term in outcome.items()}
-                    yield Prophecy(possible, predictions, domain)
+                    found.append(
+                        (self._is_open(outcome, key), Prophecy(possible, predictions, domain))
+                    )
+        yield from (prophecy for _, prophecy in sorted(found, key=lambda pair: not pair[0]))
 
     def _keys(self, labels: Collection[int]) -> Iterator[tuple[Term | None, Term | None]]:
         """None, and each identifier of all the actions, with the constant set that it fills."""
@@ -128,7 +133,7 @@ class Candidates:
                 yield key, domain
 
     def _is_open(self, outcome: Mapping[int, Term], key: Term | None) -> bool:
-        """Whether it differs between steps from one state, so that there is something to guess."""
+        """Whether it differs between steps from one state, and not only with the scheduling."""
         rows: set[tuple[int, int, int]] = set()
         for label, term in outcome.items():
             table, sources = self._tables[label], self._concrete.sources[self._steps[label]]
@@ -151,7 +156,12 @@ class Candidates:
         taken = self._taken(outcome)
         if taken == {TRUE, FALSE}:
             return terms.constant("BOOLEAN", taken, 2)
-        return self._smallest_superset(taken) or self._systems.vocabulary.listed(taken)
+        vocabulary = self._systems.vocabulary
+        if found := self._smallest_superset(taken) or vocabulary.listed(taken):
+            return found
+        special = frozenset(value for value in taken if vocabulary.constant(value))
+        usual, others = self._smallest_superset(taken - special), vocabulary.listed(special)
+        return grammar.SET_UNION(usual, others) if usual and others else None
 
     def _smallest_superset(self, members: frozenset[Value]) -> Term | None:
         sets = self._systems.vocabulary.named(frozenset)

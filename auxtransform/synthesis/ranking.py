@@ -50,7 +50,7 @@ def omissions(abstract: Abstract, paths: Paths, taken: Numbers) -> Omissions:
     for name, column in abstract.hidden.items():
         if (column[paths.sources[taken]] != column[paths.targets[taken]]).any():
             changed.add(name)
-    names = frozenset(action.name for action in abstract.actions)
+    names = frozenset(action.name for action in abstract.actions if not action.changes_nothing)
     return Omissions(names - performed, frozenset(abstract.hidden) - changed)
 
 

@@ -70,6 +70,12 @@ def responses(product: Product, region: Region, label: int) -> list[Response]:
     return [Response(STUTTER, (), 0), *sorted(chosen, key=lambda response: response.cost)]
 
 
+def _is_few(repetition: Response) -> bool:
+    """Whether it is plainer to list the added steps."""
+    count = repetition.arguments[-1]
+    return count is not None and count.text in ("0", "1", "2")
+
+
 class _Learner:
     """Has the safe options of one shape: the row of each in the evidence, and its unknowns."""
 
@@ -92,7 +98,7 @@ class _Learner:
                 return [each for partial in beam[:1] for each in self._subsets(partial, timing)]
             fillers = list(self._fillers(len(unknowns), _Unknown([timing], None)))
             beam = self._best([self._extended(p, *filler) for p in beam for filler in fillers])
-            return [each for each in beam if self._support(each.suits) == 1]
+            return [p for p in beam if self._support(p.suits) == 1 and not _is_few(p.response)]
         return beam
 
     def _unknowns(self, shape: Shape) -> Iterator[_Unknown]:

@@ -14,7 +14,7 @@ from auxtransform.tlc.values import canonical
 _MOST_SURVEYED = 4_000  # steps whose states are read, to tell rare kinds from common ones
 _EXAMPLES_OF_A_KIND = 4
 _LONGEST_WALK = 12
-_MOST_PAIRS = 300_000
+_MOST_PAIRS = 150_000
 Trace = Sequence[Mapping[str, str]]  # states, with the text of each value
 _Texts = Callable[[Sequence[int]], Sequence[Mapping[str, str]]]
 
@@ -75,8 +75,11 @@ def _of_each_kind(parents: Sequence[int], texts: _Texts) -> list[int]:
 
 
 def companions(graph: Graph, states: Sequence[int], abstract: Graph) -> list[int]:
-    """The abstract states in the product with those states, breadth first; initial ones first."""
-    chosen = set(states)
+    """The abstract states in the product with those states, breadth first; initial ones first.
+
+    If the product is too large, all the other abstract states follow.
+    """
+    chosen, abstract_initial = set(states), set(abstract.initial)
     starts: dict[int, list[int]] = {}
     for start in abstract.initial:
         starts.setdefault(abstract.observations[start], []).append(start)
@@ -99,12 +102,14 @@ def companions(graph: Graph, states: Sequence[int], abstract: Graph) -> list[int
             for other in by_observation[companion].get(graph.observations[target], ()):
                 yield target, other
 
-    seen = set(pairs)
+    seen, found = set(pairs), dict.fromkeys(companion for _, companion in pairs)
     for state, companion in pairs:
         if len(pairs) > _MOST_PAIRS:
-            break
-        for pair in following(state, companion) if state in chosen else ():
-            if pair not in seen:
+            others = (each for each in range(abstract.size) if each not in abstract_initial)
+            return list(found | dict.fromkeys(others))
+        for pair in following(state, companion):
+            found[pair[1]] = None
+            if pair[0] in chosen and pair not in seen:
                 seen.add(pair)
                 pairs.append(pair)
-    return list(dict.fromkeys(companion for _, companion in pairs))
+    return list(found)

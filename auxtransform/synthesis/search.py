@@ -53,10 +53,9 @@ def find_plan(
             tried = _try_drafts(problem, drafter, most, phase)
             if best := _best(tried):
                 return outcomes.saved(problem, best)
-            if tried:
-                outcome = outcomes.rejected(problem, tried[0])
-            else:
-                outcome = outcomes.not_found(problem, drafter.obstacle)
+            if not tried:  # and a larger part would only ask for more
+                return outcomes.not_found(problem, drafter)
+            outcome = outcomes.rejected(problem, tried[0])
             if part.is_whole or size == _LARGE_PART or any(each.is_hopeless for each in tried):
                 return outcome
             rounds += 1

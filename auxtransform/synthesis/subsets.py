@@ -1,5 +1,6 @@
 """Enumerates the sets over which a step may repeat an abstract action: those for whom it takes
-effect in that step. They are filters of a constant set, or one identifier under a condition."""
+effect in that step. They are plain terms, filters of a constant set, or one identifier under a
+condition."""
 
 from collections.abc import Collection, Iterator, Sequence
 
@@ -19,9 +20,16 @@ _Safe = Sequence[Collection[frozenset[Value]]]  # for each step of the evidence
 
 def largest_safe_subsets(evidence: Evidence, timing: Timing, safe: _Safe) -> Iterator[Term]:
     """To do nothing is often safe for now, and only puts the work off. So the largest are best."""
-    for sized in (_filters(evidence, timing, safe), _singletons(evidence, timing, safe)):
+    for form in (_enumerated, _filters, _singletons):
+        sized = form(evidence, timing, safe)
         best = sorted(sized, key=lambda pair: (-pair[0], pair[1].cost))
         yield from (term for _, term in best[:_MOST_SUBSETS])
+
+
+def _enumerated(evidence: Evidence, timing: Timing, safe: _Safe) -> Iterator[tuple[int, Term]]:
+    for entry in evidence.scope(timing).entries:
+        if all(value in subsets for value, subsets in zip(entry.column, safe, strict=True)):
+            yield sum(len(constructors.elements(value) or ()) for value in entry.column), entry.term
 
 
 def _filters(evidence: Evidence, timing: Timing, safe: _Safe) -> Iterator[tuple[int, Term]]:

@@ -104,7 +104,7 @@ def observe(problem: Problem, part: Part) -> Systems:
         states = part.states[: len(part.successors)]
         report = probing.concrete_steps(problem, states, actions, constants, functions)
         numbering = Numbering()
-        concrete = _concrete(part, actions, report, functions, numbering)
+        concrete = _concrete(problem, part, actions, report, functions, numbering)
     spelling = {name: problem.module.hidden_name(name) for name in problem.hidden}
     named = [_constant(text, constants[text], report.values) for text in constants]
     taken = {*problem.base.names, *problem.module.names, *problem.variables, *spelling.values()}
@@ -144,6 +144,7 @@ def _constant(text: str, node: Node, values: Mapping[str, Sequence[Value]]) -> T
 
 
 def _concrete(
+    problem: Problem,
     part: Part,
     actions: Sequence[Action],
     report: probing.ConcreteReport,
@@ -161,14 +162,20 @@ def _concrete(
             details = [*map(numbering.number, step.details), *[UNDEFINED] * width][:width]
             rows.add((step.source, target, step.action, *details))
     steps = np.array(sorted(rows), np.intp).reshape(-1, 3 + width)
+    variables = {n: numbering.numbers(s[n] for s in part.states) for n in part.distinguishing}
+    for position, name in enumerate(problem.visible):  # these too can be primed in a plan
+        text = problem.given.mapping.get(name, name)
+        column = numbering.numbers(observation[position] for observation in part.observations)
+        if "\n" not in text:
+            variables.setdefault(text if text.isidentifier() else f"({text})", column)
     unknown = [None] * (len(part.states) - len(part.successors))
     return Concrete(
         actions=actions,
-        variables={n: numbering.numbers(s[n] for s in part.states) for n in part.distinguishing},
+        variables=variables,
         functions={
             name: numbering.numbers([*report.values[name], *unknown])
             for name in functions
-            if name in report.values
+            if name in report.values and name not in variables
         },
         observations=numbering.numbers(map(Function.of_items, part.observations)),
         initial=np.array(part.initial, np.intp),

@@ -7,11 +7,12 @@ from auxtransform.emit.provenance import relative_path
 from auxtransform.plan.selectors import as_key
 from auxtransform.plan.writing import Setting, assignment, comment, string
 from auxtransform.synthesis import terms
+from auxtransform.synthesis.actions import Action
 from auxtransform.synthesis.calls import CallWriter
 from auxtransform.synthesis.drafts import Draft
 from auxtransform.synthesis.inputs import Problem
 from auxtransform.synthesis.paths import STUTTER, Repetition
-from auxtransform.synthesis.prophecies import Prediction, Prophecy
+from auxtransform.synthesis.prophecies import Prophecy
 from auxtransform.synthesis.responses import Response
 from auxtransform.synthesis.rules import Rule
 from auxtransform.synthesis.systems import Systems
@@ -51,6 +52,12 @@ class PlanWriter:
             lines.append(f"model = {string(relative_path(subject.model_path, folder))}")
         if given.spec:
             lines.append(f"spec = {string(given.spec)}")
+        if given.abstract_constants:
+            declared = [
+                f"{n}({', '.join('_' * arity)})" if arity else n
+                for n, arity in given.abstract_constants.items()
+            ]
+            lines += assignment("definitions", f"CONSTANTS {', '.join(declared)}")
         for name, value in {**given.constants, **constants}.items():
             lines += assignment(f"constants.{as_key(name)}", value)
         if modules := self._missing_modules():
@@ -67,8 +74,7 @@ class PlanWriter:
 
     def _missing_modules(self) -> list[str]:
         draft, module = self.draft, self._problem.module
-        used = [*draft.mapping.values(), *draft.initial_values.values()]
-        used += [term for rule in self._rules.values() for term in rule.terms]
+        used = draft.terms
         for prediction in draft.prophecy.predictions.values() if draft.prophecy else ():
             used += filter(None, [prediction.value, prediction.key])
         needed = sorted({name for term in used for name in term.modules})
@@ -77,11 +83,9 @@ class PlanWriter:
         ]
 
     def _prophecy(self, prophecy: Prophecy) -> list[str]:
-        name = self._names.prophecy
+        name, subject = self._names.prophecy, predicted(prophecy, self._actions)
         selectors = {self._actions[n].selector: each for n, each in prophecy.predictions.items()}
-        lines = comment(
-            f"The abstract spec chooses early, so {name} predicts {_subject(prophecy, selectors)}."
-        )
+        lines = comment(f"The abstract spec chooses early, so {name} predicts {subject}.")
         lines += ["[[variable]]", 'kind = "prophecy"', f"name = {string(name)}"]
         lines += assignment("values", prophecy.values.text)
         if prophecy.domain:
@@ -224,9 +228,10 @@ def _after(start: str, text: str) -> str:
     return start + text.replace("\n", "\n" + " " * len(start))
 
 
-def _subject(prophecy: Prophecy, predictions: Mapping[str, Prediction]) -> str:
+def predicted(prophecy: Prophecy, every_action: Sequence[Action]) -> str:
     """What the prophecy predicts, in words."""
-    some, actions = next(iter(predictions.values())), " or ".join(predictions)
+    some = next(iter(prophecy.predictions.values()))
+    actions = " or ".join(every_action[label].selector for label in prophecy.predictions)
     if prophecy.domain and prophecy.domain.names:
         element = f"each element of {', '.join(prophecy.domain.names)}"
         if some.value.names:
