@@ -206,12 +206,15 @@ def test_with_no_plan_it_blames_the_initial_states_and_prints_the_rest(cli):
     assert cli("check", "mended.aux.toml").code == 0
 
 
-def test_the_queue_of_herlihy_and_wing_with_one_producer(cli):
-    """Then no put can overtake another, and no prophecy is needed."""
+def test_a_plan_that_no_larger_model_allows_is_kept_with_a_warning(cli):
+    """In the queue of Herlihy and Wing, only a second producer can overtake a put."""
     copy_fixture("queue")
-    plan = found(cli, "SlotQueue", "AtomicQueue", "--model", "OneProducer.cfg")
-    steps = plan["refinement"]["steps"]
-    assert (steps["Fill"], steps["Swap"]) == ("Abstract!Put(c)", "Abstract!Take(c)")
+    options = ["--model", "OneProducer.cfg", "--plan", "found.aux.toml"]
+    done = cli("refines", "SlotQueue.tla", "AtomicQueue", *options)
+    text = Path("found.aux.toml").read_text()
+    assert done.code == 0
+    assert "the plan does not pass with Producers = {p1, p2}" in done.err
+    assert "# The plan does not pass with Producers = {p1, p2}" in text
 
 
 @pytest.mark.parametrize(

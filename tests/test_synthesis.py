@@ -94,7 +94,7 @@ def test_terms_mean_to_tlc_what_they_mean_to_us():
     tried = [entry.term for entry in scope.entries] + [c.term for c in conditions(scope)[::25]]
     tried += [learnt(meaning) for meaning in MEANT.values()]
     claims = []
-    for state in states[:3]:
+    for state in states[:8]:
         given = " ".join(f"{name} == {render(value)}" for name, value in state.items())
         for term in tried:
             if (value := term.evaluate(state)) is not None:
