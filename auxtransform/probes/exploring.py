@@ -12,7 +12,8 @@ import numpy as np
 from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.graph import Graph
 from auxtransform.probes.observations import Observations
-from auxtransform.tlc import machine, values
+from auxtransform.probes.probe import QUICK_START
+from auxtransform.tlc import java_environment, machine, quick_dump, values
 from auxtransform.tlc.channel import channel
 from auxtransform.tlc.dumps import Dump, Snapshot
 from auxtransform.tlc.output import Output, Verdict
@@ -23,6 +24,7 @@ _SECONDS_BETWEEN_CHECKUPS = 0.5
 _READS_AT_A_TIME = 16  # so that a fast TLC cannot keep us from seeing that it should stop
 # TLC would otherwise break long values into lines, which takes a tenth of its time.
 _ONE_LINE_VALUES = "-Dtlc2.value.Values.width=1000000"
+_SMALL_NURSERY = "-XX:MaxNewSize=400m"
 
 
 class CutShortError(NoVerdictError):
@@ -103,16 +105,19 @@ def started(
     *,
     workers: str = "1",
     options: Sequence[str] = (),
-    java_options: Sequence[str] = (),
+    is_brief: bool = False,
     keeps_actions: bool = False,
 ) -> Iterator[Exploration]:
-    """TLC does not outlive the block."""
+    """TLC does not outlive the block. A brief run is set up to start fast, another to go fast."""
     path = job.module.with_suffix(".dot")
     dump_format = "dot,actionlabels" if keeps_actions else "dot"
     options = [*options, "-workers", workers, "-checkpoint", "0", "-dump", dump_format, str(path)]
 
     def run(exploration: Exploration) -> Run:
-        return runner.check(job, options, exploration.watch, [_ONE_LINE_VALUES, *java_options])
+        if is_brief or keeps_actions:
+            return runner.check(job, options, exploration.watch, [_ONE_LINE_VALUES, *QUICK_START])
+        java_options = [_ONE_LINE_VALUES, *_for_a_long_run()]
+        return runner.check(_dumping_quickly(runner, job), options, exploration.watch, java_options)
 
     with channel(path) as read, ThreadPoolExecutor(1) as pool:
         exploration = Exploration(Dump(columns, keeps_actions=keeps_actions), read, job)
@@ -121,6 +126,20 @@ def started(
             yield exploration
         finally:
             exploration.stop()
+
+
+def _for_a_long_run() -> list[str]:
+    """Nearly all that TLC allocates is garbage at once, and huge pages save its page faults."""
+    has_sizes = java_environment.has_option("-Xm")
+    return ["-XX:+UseTransparentHugePages", *([] if has_sizes else [_SMALL_NURSERY])]
+
+
+def _dumping_quickly(runner: Runner, job: Job) -> Job:
+    jar = quick_dump.compiled(runner.tools)
+    if jar is None:
+        return job
+    surroundings = job.surroundings._replace(our_jars=[jar])
+    return job._replace(main_class=quick_dump.MAIN_CLASS, surroundings=surroundings)
 
 
 def failure(run: Run) -> NoVerdictError:

@@ -1,19 +1,15 @@
 """Java's class-data sharing: an archive of TLC's classes, which saves a third of each start."""
 
-import os
 import subprocess
 from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
 
-from platformdirs import user_cache_path
-
+from auxtransform.tlc import cache
 from auxtransform.tlc.discovery import Tools
 
 _PATIENCE_SECONDS = 60
-_MOST_ARCHIVES = 12  # of ten megabytes each; every update of Java or TLC needs a new one
 _making = Lock()
 
 # A run on this loads the classes that most runs need.
@@ -34,7 +30,7 @@ _SAMPLE_MODEL = "INIT Init NEXT Next CONSTANT Keys = {a, b}"
 def options(tools: Tools) -> list[str]:
     """For a class path that begins with TLC's jar. Java ignores an archive that does not fit."""
     with suppress(OSError, RuntimeError, subprocess.TimeoutExpired), _making:
-        archive = _cache_folder() / f"{_identity(tools)}.jsa"
+        archive = cache.path_for(tools, ".jsa")
         if not archive.exists():
             _make(tools, archive)
         if archive.stat().st_size:
@@ -42,23 +38,9 @@ def options(tools: Tools) -> list[str]:
     return []
 
 
-def _cache_folder() -> Path:
-    return Path(os.environ.get("AUXTRANSFORM_CACHE") or user_cache_path("auxtransform")).absolute()
-
-
-def _identity(tools: Tools) -> str:
-    files = [tools.java.path.resolve(), tools.jar.path]
-    facts = [(str(file), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
-    return sha256(repr(facts).encode()).hexdigest()[:16]
-
-
 def _make(tools: Tools, archive: Path) -> None:
     """A Java that cannot make one leaves an empty file, so that it is not asked again."""
-    archive.parent.mkdir(parents=True, exist_ok=True)
-    by_age = sorted(archive.parent.glob("*.jsa"), key=lambda each: -each.stat().st_mtime)
-    for old in by_age[_MOST_ARCHIVES - 1 :]:
-        old.chmod(0o600)  # Java makes them read-only, and Windows then keeps them
-        old.unlink()
+    cache.make_room_for(archive)
     with TemporaryDirectory(dir=archive.parent, ignore_cleanup_errors=True) as scratch:
         draft = Path(scratch, "draft.jsa")
         Path(scratch, "Sample.tla").write_text(_SAMPLE, encoding="utf-8")

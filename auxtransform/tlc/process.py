@@ -40,6 +40,7 @@ class Surroundings(NamedTuple):
 
     folder: Path | None = None
     libraries: Sequence[Path] = ()
+    our_jars: Sequence[Path] = ()  # they come last, which keeps the class archive valid
 
 
 def _defaults() -> list[str]:
@@ -60,6 +61,7 @@ def _search_options(tools: Tools, surroundings: Surroundings) -> list[str]:
     folders = [place for place in places if place.is_dir()]
     jars = [place for place in places if place.is_file()]
     class_path = [*jars, *tools.jar.class_path, *java_environment.class_path(), *folders]
+    class_path += surroundings.our_jars
     library = [java_environment.LIBRARY_OPTION + os.pathsep.join(map(str, folders))]
     return [*(library if folders else []), "-cp", os.pathsep.join(map(str, class_path))]
 

@@ -23,6 +23,7 @@ class Job(NamedTuple):
     surroundings: Surroundings
     accented: str | None = None  # a string in it that is not ASCII
     has_users_options: bool = False
+    main_class: str = "tlc2.TLC"
 
 
 class Run(NamedTuple):
@@ -66,7 +67,7 @@ class Runner:
         self, job: Job, extra: Sequence[str], watch: Watcher, java_options: Sequence[str] = ()
     ) -> Run:
         quiet = ["-noGenerateSpecTE"] if self.tools.jar.knows("-noGenerateSpecTE") else []
-        arguments = ["tlc2.TLC", *self.arguments(job), *quiet, *extra, str(job.module)]
+        arguments = [job.main_class, *self.arguments(job), *quiet, *extra, str(job.module)]
         options = ["-Dtlc2.TLC.progressInterval=1", *java_options]
         if job.accented:
             options.append(accents.JAVA_OPTION)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from auxtransform.graphs.graph import Numbers
 from auxtransform.probes import exploring
 from auxtransform.probes.exploring import Exploration
-from auxtransform.probes.probe import QUICK_START, Probe
+from auxtransform.probes.probe import Probe
 from auxtransform.refining.exploring import labels as labelling
 from auxtransform.refining.exploring.abstract_steps import Steps
 from auxtransform.refining.exploring.labels import LabelReader, Labels
@@ -110,11 +110,11 @@ def started(
     }
     if labels:
         formulas["ACTION_CONSTRAINT"] = labelling.stepping(probe, labels.step)
-    options = QUICK_START if budget <= _BRIEF_BUDGET and probe.is_small else ()
+    is_brief = budget <= _BRIEF_BUDGET and probe.is_small
     runner, job = probe.base.sandbox.runner, probe.job(**formulas)
     # TLC would warn, slowly, of each UNCHANGED that tests a variable which the guide has set.
     quiet = ["-nowarning"] if steps.is_guided else []
     with exploring.started(
-        runner, job, steps.columns, options=quiet, java_options=options
+        runner, job, steps.columns, options=quiet, is_brief=is_brief
     ) as exploration:
         yield AbstractRun(exploration, len(steps.columns), reader, labels is not None)

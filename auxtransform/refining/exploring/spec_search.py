@@ -12,7 +12,6 @@ from auxtransform.graphs.graph import Graph, Mask, Numbers
 from auxtransform.probes import exploring
 from auxtransform.probes.exploring import Exploration
 from auxtransform.probes.observations import Observations
-from auxtransform.probes.probe import QUICK_START
 from auxtransform.refining.exploring import labels
 from auxtransform.refining.exploring.labels import LabelledSteps, LabelReader
 from auxtransform.refining.exploring.spec_graph import EXPLAINED, UNEXPLAINED, SpecGraph
@@ -61,9 +60,8 @@ def _started(
     search: Search, workers: str, *, is_brief: bool
 ) -> AbstractContextManager[Exploration]:
     model = search.model
-    options = QUICK_START if is_brief else ()
     return exploring.started(
-        search.runner, model.job, model.columns, workers=workers, java_options=options
+        search.runner, model.job, model.columns, workers=workers, is_brief=is_brief
     )
 
 
