@@ -49,3 +49,4 @@ def test_installed_copy_checks_the_snapshot_example(tmp_path, requirement):
     results = json.loads(run("auxtransform", "apply", *options, env=bare))["results"]
     assert [result["verdict"] for result in results] == ["pass"] * 3
     assert list((tmp_path / "venv").rglob("auxtransform/py.typed"))
+    assert list((tmp_path / "venv").rglob("auxtransform/tlc/QuickDump.java"))

@@ -76,13 +76,16 @@ def _is_simulated_backwards(spec: SpecGraph, comparison: Comparison) -> bool:
     related = comparison.backward_simulation(False)
     if related is None:
         return False
-    forwards, observations = comparison.forwards(True), spec.observations
+    observations = spec.observations
+    # The simulation has computed most of the first, and the second allows all that the first does.
+    direct, stuttering = comparison.forwards(False), comparison.forwards(True)
     sources, targets = spec.leaving
     leaving = np.unique(step_keys(np.array(related, np.int32)[sources], observations[targets]))
     pairs = zip((leaving >> 32).tolist(), leaving.astype(np.int32).tolist(), strict=True)
-    return all(observation in forwards[macrostate] for macrostate, observation in pairs) and all(
-        observations[state] in forwards.initial for state in spec.outside_initial
-    )
+    return all(
+        observation in direct[macrostate] or observation in stuttering[macrostate]
+        for macrostate, observation in pairs
+    ) and all(observations[state] in stuttering.initial for state in spec.outside_initial)
 
 
 def open_among(

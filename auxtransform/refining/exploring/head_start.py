@@ -21,6 +21,7 @@ from auxtransform.refining.pairing.pair import Pair
 _BUDGET = 20_000  # states to expand; the spec's first run ends at as many
 _STATES_WORTH_A_WAIT = 4_000  # about what TLC does in the time that another run takes to start
 _LONGEST_WAIT_SECONDS = 3  # for one whose states are few, but slow to compute
+_MORE_SECONDS_BESIDE_A_LONG_RUN = 10  # where the spec's TLC goes on, and the wait costs nothing
 _BUDGET_OF_A_RETRY = 60_000  # takes less time than a spec that has outgrown its first run
 
 
@@ -55,8 +56,9 @@ class HeadStart:
             run, self._run = self._run, None
             # One that has outgrown the spec is likely endless.
             most = min(max(_STATES_WORTH_A_WAIT, spec.graph.size), limit)
+            deadline = self._deadline + (0 if spec.is_whole else _MORE_SECONDS_BESIDE_A_LONG_RUN)
             with self._stack, suppress(NoVerdictError):
-                self._keep(run.piece(most, deadline=self._deadline))
+                self._keep(run.piece(most, deadline=deadline))
             self._assumptions.read(run.exploration.output)
             self._assumptions.require()
         is_spec_long = not spec.is_whole and spec.graph.size >= _BUDGET

@@ -137,25 +137,26 @@ class _Reader:
         in_the_dump = np.argsort(~is_inside, kind="stable").astype(np.int32)
         numbers = np.empty(snapshot.size, np.int32)
         numbers[in_the_dump] = np.arange(snapshot.size, dtype=np.int32)
-        sources, targets = numbers[snapshot.sources], numbers[snapshot.targets]
         size = int(is_inside.sum())
-        stays = targets < size
+        # The steps take most of the memory, so all of them are never renumbered at once.
+        sources, targets = snapshot.sources, snapshot.targets
+        stays = is_inside[targets]
         initial = numbers[snapshot.initial].tolist()
         graph = Graph(
             observations[is_inside],
             [s for s in initial if s < size],
-            sources[stays],
-            targets[stays],
+            numbers[sources[stays]],
+            numbers[targets[stays]],
         )
         stopped = self._why_it_stopped(run, size) if is_last else None
         is_whole = is_last and stopped is None
         self.search.monitor.states = size
-        in_flight = sources[-1 if self._is_in_order else -_STEPS_IN_FLIGHT :]
+        in_flight = numbers[sources[-1 if self._is_in_order else -_STEPS_IN_FLIGHT :]]
         spec = SpecGraph(
             graph=graph,
             outside=observations[~is_inside],
             outside_initial=[state for state in initial if state >= size],
-            leaving=np.vstack([sources[~stays], targets[~stays]]),
+            leaving=np.vstack([numbers[sources[~stays]], numbers[targets[~stays]]]),
             states=lambda states: self.dump.states(in_the_dump[list(states)].tolist()),
             observations_inside=sum(self._is_inside),
             merged=self.search.model.merged,
@@ -170,7 +171,7 @@ class _Reader:
             of_states, of_steps = reader.read(self.exploration.output.printed)
             labels.require_count(of_states, snapshot.size)
             labels.require_count(of_steps, len(sources))
-            of_steps = labels.in_order_of(graph, sources, targets, of_steps)
+            of_steps = labels.in_order_of(graph, numbers[sources], numbers[targets], of_steps)
             spec.labels = LabelledSteps(reader.values, of_states[is_inside], of_steps)
         return spec
 
