@@ -1,0 +1,6 @@
+---------------------------- MODULE MCSendSeqUndo ---------------------------
+EXTENDS SendSeqUndo
+
+CONSTANT MaxLen
+IsShort == Len(y) <= MaxLen
+=============================================================================
