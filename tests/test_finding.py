@@ -7,7 +7,7 @@ import pytest
 
 from auxtransform.plan import writing
 from auxtransform.synthesis import search
-from helpers import copy_fixture, module
+from helpers import copy_fixture, edit, module
 
 
 def found(cli, spec, abstract, *options):
@@ -22,6 +22,27 @@ def test_a_mapping_where_there_is_a_short_one(cli):
     by_hand = tomllib.loads(Path("mapping.aux.toml").read_text())
     assert found(cli, "Tickets", "Dispenser")["refinement"] == by_hand["refinement"]
     assert cli("refines", "Tickets.tla", "Dispenser", "--plan", "found.aux.toml").code == 2
+
+
+def test_a_spec_that_halts_against_one_that_only_its_own_model_completes(cli):
+    module(
+        "M", "EXTENDS Naturals\nVARIABLE x\nUp == x < 4 /\\ x' = x + 1\nSpec == x = 0 /\\ [][Up]_x"
+    )
+    abstract = r"""
+        EXTENDS Naturals
+        CONSTANT Cap
+        VARIABLES x, h
+        Start == x = 0 /\ h = Cap
+        Go == h > 0 /\ x' = x + 1 /\ h' = h - 1
+    """
+    module("Top", abstract, "INIT Start NEXT Go CONSTANT Cap = 5")
+    plan = found(cli, "M", "Top")
+    assert (plan["deadlock"], plan["constants"]) == (False, {"Cap": "5"})
+    assert plan["refinement"]["spec"] == "Start, Go"
+    edit("found.aux.toml", "deadlock = false", "")
+    assert "Deadlock reached" in cli("check", "found.aux.toml").out
+    edit("found.aux.toml", "Start, Go", "Go, Start")
+    assert "is not an initial predicate and a next-state" in cli("apply", "found.aux.toml").err
 
 
 def test_added_steps(cli):

@@ -188,7 +188,9 @@ class ModelGenerator:
             model.put("ALIAS", module.named("MCAlias", build.operator(merge, alias, fields)))
 
     def _deadlock(self, model: Model) -> list[Diagnostic]:
-        is_checked = model.checks_deadlock and self._subject.model_path
+        is_checked = (
+            model.checks_deadlock and self._plan.checks_deadlock and self._subject.model_path
+        )
         has_prophecy = "prophecy" in self._kinds.values()
         if has_prophecy or not is_checked:
             model.ignore_deadlock()

@@ -24,6 +24,7 @@ PLAN_KEYS = {
     "invariants": "Names of invariants for the main model.",
     "properties": "Names of properties for the main model.",
     "constraints": "Names of state constraints for the models.",
+    "deadlock": "Set to false if the main model is not to check for deadlock.",
     "assume": "Names of fairness conditions on the new actions, which the main model assumes.",
     "whole": "Actions that stay one subaction, under their own names.",
     "rewrite": "For each selected action, an equivalent one to use in its place.",
@@ -32,7 +33,7 @@ PLAN_KEYS = {
 }
 REFINEMENT_KEYS = {
     "module": "The more abstract spec.",
-    "spec": "The formula in it. The default is Spec.",
+    "spec": "The formula in it, or two parts as in 'Start, Step'. The default is Spec.",
     "with": "An expression for each of its variables and constants that has no namesake here.",
     "liveness": "Set to false to check only its initial predicate and its steps.",
     "steps": "For each selected action, the abstract action that it performs.",
@@ -85,6 +86,7 @@ class Plan(NamedTuple):
     rewrites: list[tuple[Selector, Source]]
     variables: list[VariablePlan]
     refinement: RefinementPlan | None
+    checks_deadlock: bool = True  # if the model does
     trusts_reductions: bool = False
     edition: Edition = CURRENT
 
@@ -122,6 +124,7 @@ def validate(data: dict[str, Any], origins: Origins, folder: Path) -> Plan:
         rewrites=[(s, table.required(key)) for s, table, key in top.table("rewrite").selectors()],
         variables=[_variable(table) for table in top.tables("variable")],
         refinement=_refinement(top.table("refinement")) if "refinement" in data else None,
+        checks_deadlock=top.flag("deadlock", default=True),
     )
     if not (plan.variables or plan.refinement or plan.rewrites):
         remedy = "Add a [[variable]] or a [refinement]."

@@ -42,6 +42,7 @@ def plan_schema() -> Schema:
     types: dict[str, Schema] = {
         **dict.fromkeys(("extends", "invariants", "properties", "constraints"), _STRINGS),
         **dict.fromkeys(("assume", "whole"), _STRINGS),
+        "deadlock": _TYPES["flag"],
         "constants": _EXPRESSIONS,
         "rewrite": {"type": "object", "additionalProperties": _reference("rewrite")},
         "variable": {"type": "array", "items": variable},

@@ -33,6 +33,8 @@ class AbstractSpec(NamedTuple):
 
 def find(names: Mapping[str, Entry], module: Source, spec: Source | None) -> AbstractSpec:
     wanted, place = spec.text if spec else "Spec", (spec or module).place()
+    if spec and "," in spec.text:
+        return _of_named_parts(names, module, spec)
     if spec is None and _formula_named(names, "Spec") is None:
         if parts := usual_parts(names):
             return of_parts(names, parts)
@@ -52,6 +54,17 @@ def find(names: Mapping[str, Entry], module: Source, spec: Source | None) -> Abs
             "Name a specification, or a property such as one that begins with [].",
         )
     return AbstractSpec(wanted, whole)
+
+
+def _of_named_parts(names: Mapping[str, Entry], module: Source, spec: Source) -> AbstractSpec:
+    found = of_parts(names, [part.strip() for part in spec.text.split(",", 1)])
+    if [*map(level, found.parts)] != [Level.STATE, Level.ACTION]:
+        raise InputError(
+            f"{spec.text} is not an initial predicate and a next-state relation of {module.text}",
+            spec.place(),
+            "Name one formula, or those two, as in 'Init, Next'.",
+        )
+    return found
 
 
 def usual_parts(names: Mapping[str, Entry]) -> Sequence[str]:

@@ -87,6 +87,8 @@ def _left_out(problem: Problem, trial: Trial) -> Iterator[str]:
         yield f"The plan never performs {', '.join(sorted(actions))} of {module}."
     if variables:
         yield f"The plan never changes {', '.join(sorted(variables))} of {module}."
+    if not trial.writer.checks_deadlock:
+        yield f"The plan does not check for deadlock, since {problem.subject.input.name} can halt."
     if not trial.has_liveness:
         yield f"The plan leaves out the liveness of {module}, which does not follow with it."
 

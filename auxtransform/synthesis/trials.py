@@ -12,6 +12,7 @@ from auxtransform.syntax.printer import unused_name
 from auxtransform.synthesis.inputs import Problem
 from auxtransform.synthesis.writing import PlanWriter
 
+_DEADLOCK = "Deadlock reached"
 _SECONDS_FOR_A_LARGER_MODEL = 4.0  # at least; a plan that fits only one size mostly fails early
 
 
@@ -50,6 +51,10 @@ class Trial(NamedTuple):
 def run(problem: Problem, writer: PlanWriter) -> Trial:
     """Unless liveness is asked for, a plan may leave it out."""
     trial = _on_the_model(problem, writer, has_liveness=True)
+    if trial.failure and trial.failure.what.startswith(_DEADLOCK):
+        # The conditions have passed, so it is the spec's own. Many turn the check off by an option.
+        writer = writer.allowing_deadlock()
+        trial = _on_the_model(problem, writer, has_liveness=True)
     if trial.failure and problem.abstract.liveness and not problem.needs_liveness:
         may_be_liveness = trial.failure.loop is not None or trial.failure.verdict == "error"
         if may_be_liveness:

@@ -22,8 +22,11 @@ _LONGEST_LINE = 88  # of TLA+, before an IF is broken up
 
 
 class PlanWriter:
-    def __init__(self, problem: Problem, systems: Systems, draft: Draft) -> None:
+    def __init__(
+        self, problem: Problem, systems: Systems, draft: Draft, *, checks_deadlock: bool = True
+    ) -> None:
         self._problem, self._systems, self.draft = problem, systems, draft
+        self.checks_deadlock = checks_deadlock
         self._names, self._actions = systems.added_names, systems.concrete.actions
         self._rules = {
             n: rule for n, rule in sorted((draft.rules or {}).items()) if not rule.is_idle
@@ -35,6 +38,9 @@ class PlanWriter:
         spelling |= {name: systems.spelling[name] for name in self._followed}
         self._spelling = spelling
         self._calls = CallWriter(problem, spelling, self._followed)
+
+    def allowing_deadlock(self) -> "PlanWriter":
+        return PlanWriter(self._problem, self._systems, self.draft, checks_deadlock=False)
 
     def plan(
         self,
@@ -52,6 +58,8 @@ class PlanWriter:
             lines.append(f"model = {string(relative_path(subject.model_path, folder))}")
         if given.spec:
             lines.append(f"spec = {string(given.spec)}")
+        if not self.checks_deadlock:
+            lines.append("deadlock = false")
         if given.abstract_constants:
             declared = [
                 f"{n}({', '.join('_' * arity)})" if arity else n

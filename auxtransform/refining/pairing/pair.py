@@ -82,7 +82,9 @@ class Pair(NamedTuple):
 
     @property
     def spec(self) -> Source | None:
-        return self.request.choice.formula
+        """As a plan names it."""
+        choice = self.request.choice
+        return Source(self.module.name, ", ".join(choice.parts)) if choice.parts else choice.formula
 
     @property
     def libraries(self) -> Sequence[Path]:
