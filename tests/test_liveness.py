@@ -120,6 +120,24 @@ def test_hidden_values_without_bound_give_no_verdict():
     assert "do not settle its liveness" in answer.what
 
 
+@pytest.mark.parametrize(
+    ("liveness", "verdict", "words"),
+    [
+        (r"\A n \in Nat : (x = n) ~> (x # n)", "error", "Nat"),
+        (r"\A p \in {0} \X {1} : []<>(x = p[3])", "error", "TLC fails in Moves"),
+        (r"\A s \in {Seq({1})} : []<>(<<x>> \in s)", "error", "cannot compare liveness"),
+        (r"\A <<a, b>> \in {0} \X {1} : (x = a) ~> (x = b)", "violation", "It stops"),
+    ],
+)
+def test_a_condition_that_tlc_cannot_evaluate_is_never_dropped(liveness, verdict, words):
+    text = "EXTENDS Naturals, Sequences\nVARIABLE x\nSpec == x = 0 /\\ [][x' = 1 - x]_x"
+    module("Idles", text)
+    module("Moves", f"{text} /\\ {liveness}", None)
+    answer = auxtransform.refines("Idles.tla", "Moves", liveness=True)
+    assert answer.verdict == verdict, answer.what
+    assert words in answer.what
+
+
 def test_liveness_under_the_abstract_formula_s_own_hiding():
     door()
     text = "CONSTANT Guests\nVARIABLE inside\nI(invited) == INSTANCE Party\n"

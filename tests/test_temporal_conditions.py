@@ -55,7 +55,8 @@ def test_meanings(formula, expected):
 def test_a_label_has_a_value_for_each_instance():
     found = read("\\A j \\in S, k \\in S : j # k => Live(k)", "Live(v) == []<><<B(v)>>_x")
     assert describe(labelling.step_label(found)) == (
-        "<<[j \\in S |-> [k \\in S |-> IF j # k THEN IF <<B(k)>>_x THEN 2 ELSE 0 ELSE << >>]]>>"
+        "<<[j \\in {element : element \\in S} |-> [k \\in {element : element \\in S} |-> "
+        "IF j # k THEN IF <<B(k)>>_x THEN 2 ELSE 0 ELSE << >>]]>>"
     )
 
 
@@ -93,3 +94,12 @@ def test_a_substitution_changes_what_is_enabled(formula):
     instances = "I(z) == INSTANCE Inner WITH y <- z\nJ == INSTANCE Inner WITH y <- ~x"
     with pytest.raises(NoVerdictError, match="substitution changes"):
         read(formula, instances)
+
+
+@pytest.mark.parametrize("condition", ["L!Weak(y, Go)", "[]<>L!Can(Go)"])
+def test_a_substitution_changes_it_in_a_library_s_operator_too(condition):
+    module("Library", "Weak(v, A) == WF_v(A)\nCan(A) == ENABLED A", None)
+    module("Uses", f"VARIABLE y\nL == INSTANCE Library\nGo == y' = ~y\nLive == {condition}", None)
+    assert len(read("J!Live", "J == INSTANCE Uses WITH y <- x")) == 1
+    with pytest.raises(NoVerdictError, match="substitution changes"):
+        read("J!Live", "J == INSTANCE Uses WITH y <- ~x")

@@ -223,7 +223,7 @@ def _meaning(node: Node, depth: int) -> Node | None:
     definition = terms.called(node)
     if definition and not definition.replacement:
         reason = copying.obstacle(definition, safety=_keeps_enabled(definition, node.children))
-        if reason:
+        if reason := reason or _changed_enabled(definition, node.children):
             remedy = "Write the fairness out in terms of the module's own variables."
             raise NoVerdictError(f"cannot compare liveness, because {reason}", node.place, remedy)
     return conjuncts.meaning(node) if depth < limits.DEFINITIONS_ON_THE_WAY else None
@@ -250,13 +250,18 @@ def _require_sound_enabled(formulas: Sequence[Node]) -> None:
         definition = terms.called(node)
         if not definition or definition.replacement:
             continue
-        uses_enabled = any(part.is_operator("ENABLED") for part in definition.body.walk())
-        if uses_enabled and not _keeps_enabled(definition, node.children):
-            message = (
-                f"cannot compare liveness, because {definition.name} uses ENABLED, "
-                "which its instance's substitution changes"
-            )
-            raise NoVerdictError(message, node.place, "Write it with the module's own variables.")
+        if reason := _changed_enabled(definition, node.children):
+            remedy = "Write it with the module's own variables."
+            raise NoVerdictError(f"cannot compare liveness, because {reason}", node.place, remedy)
+
+
+def _changed_enabled(definition: Definition, arguments: Sequence[Node]) -> str | None:
+    """The ENABLED or WF may be in an operator of another module, to which it passes an action."""
+    if _keeps_enabled(definition, arguments):
+        return None
+    if not any(map(copying.hides_primes, terms.reach([definition.body]))):
+        return None
+    return f"{definition.name} uses ENABLED or fairness, which its instance's substitution changes"
 
 
 def _not_understood(node: Node) -> NoVerdictError:

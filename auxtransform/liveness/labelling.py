@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from auxtransform.errors.diagnostics import NoVerdictError
 from auxtransform.graphs.graph import Graph
 from auxtransform.liveness.automata import Automaton, Masks, Numbers, masks
 from auxtransform.liveness.conditions import Condition, Event, ForAll, Kind
 from auxtransform.liveness.monitors import monitored
 from auxtransform.liveness.products import Tick
+from auxtransform.semantics.symbols import Bound
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 from auxtransform.tlc.values import Function, Value, render
@@ -40,11 +42,23 @@ def _label(conditions: Sequence[Condition], formula_of: Callable[[Event], Node])
         )
         for frame in reversed(condition.scope):
             if isinstance(frame, ForAll):
-                part = build.compose("function", "", [frame.bound, part], ["[", " |-> ", "]"])
+                bound = _enumerated(frame.bound)
+                part = build.compose("function", "", [bound, part], ["[", " |-> ", "]"])
             else:
                 part = _if(frame.guard, part, build.tuple_([]))
         parts.append(part)
     return build.tuple_(parts)
+
+
+def _enumerated(bound: Node) -> Node:
+    """The bound with its set listed, so that TLC evaluates a function on it at once.
+
+    On a set such as Nat or S \\X T it would wait until it prints, and then hide any error.
+    """
+    *binders, whole = bound.children
+    element = Bound("element")
+    parts = [build.call(element), build.bound([element], whole, as_tuple=False)]
+    return build.rebuild(bound, [*binders, build.compose("map", "", parts, ["{", " : ", "}"])])
 
 
 def _code(number: int) -> Node:
@@ -68,11 +82,18 @@ def _codes(label: Value) -> Iterator[tuple[Instance, int]]:
     def leaves(value: Value, keys: tuple[Value, ...]) -> Iterator[tuple[tuple[Value, ...], int]]:
         if isinstance(value, int):
             yield keys, value
-        else:
-            assert isinstance(value, Function)
+        elif isinstance(value, Function):
             for key, inner in value.entries.items():
                 yield from leaves(inner, (*keys, key))
+        else:
+            raise NoVerdictError(
+                "cannot compare liveness, because TLC prints a value of an identifier under \\A "
+                "in a form that does not tell which value it is",
+                remedy="Let \\A range over finite values, such as numbers or model values.",
+            )
 
+    if isinstance(label, int):  # of a state or step outside the constraints
+        return
     for (position, *values), code in leaves(label, ()):
         assert isinstance(position, int)
         yield Instance(position - 1, tuple(values)), code
@@ -95,7 +116,7 @@ class LabelledGraph:
     ) -> None:
         self.conditions, self.graph, self.open_states = conditions, graph, open_states
         self._of_states, self._of_steps = of_states, of_steps
-        self._codes = [dict(_codes(each)) if isinstance(each, Function) else {} for each in labels]
+        self._codes = [dict(_codes(each)) for each in labels]
         self._sources, self._targets = graph.steps()
         self.instances = sorted(
             {instance for codes in self._codes for instance in codes},
