@@ -125,6 +125,34 @@ def test_a_pass_says_first_what_it_leaves_out(cli):
     assert "the subscript of M leaves out y" in done.err
 
 
+def test_a_variable_that_only_a_second_relation_changes():
+    spec = r"""
+        VARIABLES x, y
+        Spec == x = 0 /\ y = 0 /\ [][y' = 1 /\ x' = x]_y /\ [][x' = 1]_x
+    """
+    answer = decide(spec, "x = 0 /\\ [][FALSE]_x")
+    assert "if only its actions change x" in answer.claim
+
+
+def test_fairness_that_an_instance_takes_from_a_library():
+    """At x = 1, Go is enabled and can never be taken, so no behaviour gets there."""
+    module("Lib", "Fair(v, A) == WF_v(A)", None)
+    middle = r"""
+        VARIABLES y, z
+        L == INSTANCE Lib
+        Go == y = 1 /\ y' = 2 /\ z' = z
+        F == L!Fair(<<y, z>>, Go)
+    """
+    module("Mid", middle, None)
+    spec = r"""
+        VARIABLE x
+        I == INSTANCE Mid WITH y <- x, z <- x
+        Spec == x = 0 /\ [][I!Go \/ (x = 0 /\ x' = 1)]_x /\ I!F
+    """
+    answer = decide(spec, "x = 0 /\\ [][FALSE]_x")
+    assert (answer.verdict, "substitution changes" in answer.what) == ("error", True)
+
+
 def test_an_abstract_subscript_that_leaves_out_a_variable():
     spec = CLIMB + "Spec == Safe"
     visible = decide(spec, "x = 0 /\\ h = 0 /\\ [][FALSE]_h")

@@ -28,8 +28,7 @@ def obstacle(
     instance = origin.instance if origin else None
     for node in definition.body.walk():
         symbol = node.symbol
-        is_used = not (safety and node.kind == "fairness")
-        if instance and is_used and hides_primes(node) and not instance.keeps_enabled:
+        if instance and not instance.keeps_enabled and _binds_primes_here(node, safety=safety):
             return f"{name} uses ENABLED or fairness, which its instance's substitution changes"
         if node.kind == "select" and not _can_be_named(node.children[0].symbol):
             return f"{name} names a part of a LOCAL definition"
@@ -40,6 +39,16 @@ def obstacle(
         if symbol.spelling is None and symbol not in seen and (reason := obstacle(symbol, seen)):
             return f"{name} uses the LOCAL {symbol.name}, and {reason}"
     return None
+
+
+def _binds_primes_here(node: Node, *, safety: bool) -> bool:
+    """It may do so by passing an action to an operator, such as `Fair(v, A) == WF_v(A)`."""
+    inside = [node]
+    if isinstance(node.symbol, Definition):
+        arguments = node.children[len(node.symbol.implicit) :]
+        if any(level(argument) > Level.CONSTANT for argument in arguments):
+            inside += terms.reach([node.symbol.body])
+    return any(hides_primes(each) and not (safety and each.kind == "fairness") for each in inside)
 
 
 def _can_be_named(symbol: Symbol | None) -> bool:

@@ -34,7 +34,7 @@ def review(pair: Pair) -> Review:
     if constraints := ", ".join(each.text for each in model.formulas(*CONSTRAINTS)):
         detail = f"what happens after a step that leaves {constraints}"
         omissions.append(Omission(f"within {constraints}", detail))
-    if free := _left_out(model, pair.concrete, pair.subject.variables):
+    if free := _unexplored(pair):
         names = ", ".join(variable.name for variable in free)
         diagnostics.append(_about_subscript(pair.subject.input.name, pair.concrete, names))
         detail = f"steps that change only {names}, which the spec's subscript allows"
@@ -50,8 +50,13 @@ def review(pair: Pair) -> Review:
 def scope(pair: Pair) -> str:
     """Ends a sentence on all behaviours of some length, if the model does not have all of them."""
     model = pair.base.model
-    has_all = not _left_out(model, pair.concrete, pair.subject.variables)
+    has_all = not _unexplored(pair)
     return "" if has_all and not model.formulas(*CONSTRAINTS) else " within the model's bounds"
+
+
+def _unexplored(pair: Pair) -> Sequence[Variable]:
+    """TLC takes the steps of one relation only, whatever the subscripts of the others are."""
+    return safety.generator(pair.concrete, pair.base.model, pair.subject.variables).unconstrained
 
 
 def _left_out(model: Model, formula: Formula, variables: Iterable[Variable]) -> list[Variable]:
