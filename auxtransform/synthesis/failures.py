@@ -7,9 +7,10 @@ import numpy as np
 from auxtransform.plan.writing import comment
 from auxtransform.synthesis import paths
 from auxtransform.synthesis.arrays import marked
-from auxtransform.synthesis.drafts import Draft, Obstacle, blocked_actions
+from auxtransform.synthesis.drafts import Draft
 from auxtransform.synthesis.game import Region
 from auxtransform.synthesis.inputs import Problem
+from auxtransform.synthesis.obstacles import Obstacle, Progress, blocked_actions
 from auxtransform.synthesis.product import NONE, Product, product
 from auxtransform.synthesis.ranking import Omissions
 from auxtransform.synthesis.responses import responses
@@ -20,7 +21,7 @@ from auxtransform.synthesis.writing import PlanWriter
 def certain_part(problem: Problem, obstacle: Obstacle) -> str:
     """The text of a plan, or nothing."""
     ground = obstacle.product
-    region = obstacle.region or _without_dead_ends(ground)
+    region = ground.game.solve(ground.game.whole) or _without_dead_ends(ground)
     rules = _certain_rules(ground, region, obstacle.rules)
     if not rules:
         return ""
@@ -39,7 +40,7 @@ def blame(problem: Problem, obstacle: Obstacle) -> str:
     if obstacle.label is not None:
         selector = actions[obstacle.label].selector
         return f"No simple rule says what {abstract} does in the steps of {selector}."
-    if obstacle.region:
+    if obstacle.progress == Progress.NO_INITIAL_VALUES:
         return (
             f"Every action has its rule, but no simple expression says which initial state of "
             f"{abstract} goes with each of the spec's. Say that with init."
@@ -50,7 +51,7 @@ def blame(problem: Problem, obstacle: Obstacle) -> str:
             "states no rule that was tried makes up for them."
         )
     showing = ", ".join(actions[label].selector for label in blocked_actions(ground))
-    return f"{abstract} must choose before the spec does, which shows the choice in {showing}."
+    return f"{abstract} must choose before the spec does. The choice shows in {showing}."
 
 
 def _wins_after_hidden_steps(ground: Product) -> bool:

@@ -8,8 +8,9 @@ from auxtransform.emit import files
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.syntax.source import shown
 from auxtransform.synthesis import failures
-from auxtransform.synthesis.drafts import Drafter
+from auxtransform.synthesis.deepening import Deepening
 from auxtransform.synthesis.inputs import Problem
+from auxtransform.synthesis.obstacles import Progress
 from auxtransform.synthesis.trials import LargerTrial, Trial
 from auxtransform.synthesis.writing import predicted
 
@@ -22,16 +23,16 @@ class Outcome(NamedTuple):
     partial_plan: str = ""  # if there is no plan, what is known of one
 
 
-def not_found(problem: Problem, drafter: Drafter) -> Outcome:
-    obstacle, prophesied = drafter.obstacle, drafter.obstacle_with_prophecy
+def not_found(problem: Problem, deepening: Deepening) -> Outcome:
+    obstacle, prophesied = deepening.obstacles.without_prophecy, deepening.obstacles.with_prophecy
     if obstacle is None:
         return Outcome(None, "the two specs have too many pairs of states; try a smaller model")
     lines = ["none was found", failures.blame(problem, obstacle)]
-    if prophesied and prophesied.prophecy and obstacle.region is None:
-        subject = predicted(prophesied.prophecy, drafter.systems.concrete.actions)
-        lines.append(f"It can follow on this model if a prophecy predicts {subject}.")
+    if prophesied and prophesied.prophecy and obstacle.progress == Progress.GAME_LOST:
+        subject = predicted(prophesied.prophecy, deepening.systems.concrete.actions)
+        lines.append(f"In the states searched, it can follow if a prophecy predicts {subject}.")
         lines.append(failures.blame(problem, prophesied))
-        if prophesied.label is None:
+        if prophesied.progress == Progress.NO_INITIAL_VALUES:
             obstacle = prophesied
     if certain := failures.certain_part(problem, obstacle):
         lines.append("This much of a plan is certain:")

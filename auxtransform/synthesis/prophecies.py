@@ -1,4 +1,4 @@
-"""Candidates for a prophecy variable, and the spec with one: Lamport and Merz, section 4.
+"""Candidates for a prophecy variable: Lamport and Merz, section 4.
 
 A prophecy predicts the value of a term in the next step of some actions, or which of them comes
 next. It does so once, or for each element of a constant set, or for each element of a set or
@@ -6,25 +6,21 @@ sequence that the spec keeps, in the step that removes that element.
 """
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import cache
-from itertools import combinations, product
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from auxtransform.synthesis import constructors, grammar, terms
-from auxtransform.synthesis.arrays import Numbers, Table, spread
+from auxtransform.synthesis.arrays import spread
 from auxtransform.synthesis.enumeration import Scope
 from auxtransform.synthesis.evidence import Timing, step_leaves
 from auxtransform.synthesis.examples import synthesise
 from auxtransform.synthesis.grammar import Sort, sorts_of
-from auxtransform.synthesis.systems import Concrete, Systems
+from auxtransform.synthesis.systems import Systems
 from auxtransform.synthesis.terms import FALSE, TRUE, Precedence, Term
-from auxtransform.tlc.values import Function, Value, in_order
+from auxtransform.tlc.values import Value
 
-# With the variable, the part of the graph may grow by this factor, or else to this size.
-_GROWTH, _STATES_ALWAYS_ALLOWED = 5, 4_000
-_FEWEST_EXPANDED = 20  # of the states without the variable
 _MOST_PREDICTED_COST = 5
 _MOST_EXAMPLES = 200
 
@@ -165,7 +161,7 @@ class Candidates:
 
     def _smallest_superset(self, members: frozenset[Value]) -> Term | None:
         sets = self._systems.vocabulary.named(frozenset)
-        fitting = [(term, _members(term)) for term in sets if members <= _members(term)]
+        fitting = [(term, members_of(term)) for term in sets if members <= members_of(term)]
         if not fitting:
             return None
         term, whole = min(fitting, key=lambda pair: (len(pair[1]), pair[0].cost))
@@ -174,7 +170,7 @@ class Candidates:
         return term
 
 
-def _members(constant: Term) -> frozenset[Value]:
+def members_of(constant: Term) -> frozenset[Value]:
     return frozenset(constructors.elements(constant.evaluate({})) or ())
 
 
@@ -186,97 +182,3 @@ def _removed(before: Value | None, after: Value | None) -> frozenset[Value] | No
     if new[: len(old)] == old:
         return None
     return frozenset(n + 1 for n in range(len(old)) if old[:n] + old[n + 1 :] == new)
-
-
-def with_prophecy(systems: Systems, prophecy: Prophecy) -> Concrete | None:
-    """On as many of the first states as stay few enough with it. None if those are too few."""
-    concrete, numbering = systems.concrete, systems.numbering
-    name, possible = systems.added_names.prophecy, in_order(_members(prophecy.values))
-    domains = _domains(concrete.states(numbering, np.arange(len(concrete.observations))), prophecy)
-    most = max(_STATES_ALWAYS_ALLOWED, _GROWTH * int(concrete.is_expanded.sum()))
-    sizes = np.array([min(len(possible) ** len(domain), most + 1) for domain in domains])
-    is_expanded = concrete.is_expanded & (np.cumsum(sizes) <= most)
-    steps = np.flatnonzero(is_expanded[concrete.sources])
-    is_kept = is_expanded.copy()
-    is_kept[concrete.targets[steps]] = True
-    if is_expanded.sum() < min(_FEWEST_EXPANDED, concrete.is_expanded.sum()):
-        return None
-    if sizes[is_kept].max() > most:
-        return None
-    sizes[~is_kept] = 0
-    offsets, origins = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
-
-    @cache
-    def guesses(domain: tuple[Value, ...]) -> list[dict[Value, Value]]:
-        return [dict(zip(domain, g, strict=True)) for g in product(possible, repeat=len(domain))]
-
-    @cache
-    def successors(
-        old: tuple[Value, ...], new: tuple[Value, ...], used: frozenset[Value], value: Value | None
-    ) -> Numbers:
-        """Pairs of a guess before the step and one after it."""
-        kept = [key for key in old if key not in used]
-        places = range(1, len(kept) + 1) if prophecy.is_sequence else kept
-        moved: dict[Value, Value] = dict(zip(places, kept, strict=True))
-        staying = [key for key in new if key in moved]
-        following: dict[tuple[Value, ...], list[int]] = {}
-        for number, guess in enumerate(guesses(new)):
-            following.setdefault(tuple(guess[key] for key in staying), []).append(number)
-        pairs = [
-            (number, other)
-            for number, guess in enumerate(guesses(old))
-            if all(guess.get(key) == value for key in used)
-            for other in following[tuple(guess[moved[key]] for key in staying)]
-        ]
-        return np.array(pairs, np.intp).reshape(-1, 2)
-
-    confirmed = _confirmed(systems, prophecy)
-    rows = [np.zeros((0, 3), np.intp)]
-    for step in steps.tolist():
-        source, target = concrete.sources[step], concrete.targets[step]
-        used, value = confirmed.get(step, (frozenset(), None))
-        pairs = successors(domains[source], domains[target], used, value)
-        rows.append(np.column_stack([pairs + offsets[[source, target]], np.full(len(pairs), step)]))
-    table = np.concatenate(rows)
-    sources, targets, steps = table[np.argsort(table[:, 0], kind="stable")].T
-    column = numbering.numbers(
-        Function(guess.items()) if prophecy.domain else guess[0]
-        for state in np.flatnonzero(is_kept)
-        for guess in guesses(domains[state])
-    )
-    return Concrete(
-        actions=concrete.actions,
-        variables={**{n: c[origins] for n, c in concrete.variables.items()}, name: column},
-        functions={n: c[origins] for n, c in concrete.functions.items()},
-        observations=concrete.observations[origins],
-        initial=np.flatnonzero(np.isin(origins, concrete.initial) & is_expanded[origins]),
-        is_expanded=is_expanded[origins],
-        sources=sources,
-        targets=targets,
-        labels=concrete.labels[steps],
-        details=concrete.details[steps],
-    )
-
-
-def _domains(states: Table, prophecy: Prophecy) -> list[tuple[Value, ...]]:
-    """For each state. A single prediction is taken for an array with the one key 0."""
-    if prophecy.domain is None:
-        return [(0,)] * states.size
-    values, numbers = states.numbering.values, states.evaluate(prophecy.domain).tolist()
-    domains = {n: tuple(in_order(constructors.elements(values[n]) or ())) for n in set(numbers)}
-    return [domains[number] for number in numbers]
-
-
-def _confirmed(
-    systems: Systems, prophecy: Prophecy
-) -> dict[int, tuple[frozenset[Value], Value | None]]:
-    """For each step that is predicted, the keys that it uses and the value that they must have."""
-    concrete, values, found = systems.concrete, systems.numbering.values, {}
-    for label, prediction in prophecy.predictions.items():
-        steps = np.flatnonzero(concrete.labels == label)
-        table = concrete.steps(systems.numbering, label, steps)
-        key = prediction.key or terms.constant("0", 0, 0)
-        keys = table.evaluate(key if prediction.is_for_each else constructors.singleton(key))
-        for step, used, value in zip(steps, keys, table.evaluate(prediction.value), strict=True):
-            found[int(step)] = frozenset(constructors.elements(values[used]) or ()), values[value]
-    return found

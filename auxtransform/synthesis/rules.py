@@ -49,6 +49,7 @@ class ResponseGame(NamedTuple):
     responses: Mapping[int, Sequence[Response]]  # for each action that has steps
     game: Game
     response_of: Numbers  # for each option
+    is_safe: Mask  # and whether all its outcomes are in play in the product
     taken: Numbers  # for each outcome, its path
 
 
@@ -83,8 +84,15 @@ def response_game(product: Product, region: Region, tick: Callable[[], None]) ->
         outcome_of=np.concatenate(outcome_of),
         leads_to=game.leads_to[outcomes],
     )
+    is_known = marked(game.size, game.leads_to[region.outcomes])
+    strays = restricted.outcome_of[~is_known[restricted.leads_to]]
     return ResponseGame(
-        product, found, restricted, np.concatenate(response_of), product.taken[outcomes]
+        product=product,
+        responses=found,
+        game=restricted,
+        response_of=np.concatenate(response_of),
+        is_safe=~marked(len(restricted.answers), strays),
+        taken=product.taken[outcomes],
     )
 
 

@@ -8,7 +8,7 @@
 6. Have `check` judge the plan on the whole model, and on larger ones (trials.py). If it fails on
    the whole model, add the counterexample to the part and begin again.
 
-Steps 2 to 4 are repeated with added steps and with prophecies, as far as needed (drafts.py).
+Steps 2 to 4 are repeated with added steps and with prophecies, as far as needed (deepening.py).
 """
 
 from collections.abc import Callable, Sequence
@@ -20,7 +20,7 @@ from auxtransform.refining.exploring.abstract_graph import AbstractGraph
 from auxtransform.refining.exploring.spec_graph import SpecGraph
 from auxtransform.refining.pairing.pair import Pair
 from auxtransform.synthesis import inputs, outcomes, trials
-from auxtransform.synthesis.drafts import Drafter
+from auxtransform.synthesis.deepening import Deepening
 from auxtransform.synthesis.inputs import Problem
 from auxtransform.synthesis.outcomes import Outcome
 from auxtransform.synthesis.systems import observe
@@ -48,13 +48,13 @@ def find_plan(
     try:
         while True:
             part = inputs.part_of(pair, spec, abstract, size, traces)
-            drafter = Drafter(observe(problem, part), tick)
+            deepening = Deepening(observe(problem, part), tick)
             most = _MOST_TRIALS if part.is_whole else _MOST_TRIALS_FOR_A_PART
-            tried = _try_drafts(problem, drafter, most, phase)
+            tried = _try_drafts(problem, deepening, most, phase)
             if best := _best(tried):
                 return outcomes.saved(problem, best)
             if not tried:  # and a larger part would only ask for more
-                return outcomes.not_found(problem, drafter)
+                return outcomes.not_found(problem, deepening)
             outcome = outcomes.rejected(problem, tried[0])
             if part.is_whole or size == _LARGE_PART or any(each.is_hopeless for each in tried):
                 return outcome
@@ -72,20 +72,24 @@ def find_plan(
 
 
 def _try_drafts(
-    problem: Problem, drafter: Drafter, most: int, phase: Callable[[str], None]
+    problem: Problem, deepening: Deepening, most: int, phase: Callable[[str], None]
 ) -> list[Trial]:
     """Until one passes on all models."""
     tried: list[Trial] = []
-    for draft in islice(drafter.drafts(), _MOST_TRIALS):
-        phase("Checking a plan")
-        trial = trials.run(problem, PlanWriter(problem, drafter.systems, draft))
-        tried.append(trial)
-        phase("Searching for a plan")
-        failures = sum(bool(each.failure) for each in tried)
-        if trial.passes_everywhere or trial.is_hopeless or failures == most:
-            break
-        if len(tried) - failures == _MOST_THAT_FAIL_WHEN_LARGER:
-            break
+    try:
+        for draft in islice(deepening.drafts(), _MOST_TRIALS):
+            phase("Checking a plan")
+            trial = trials.run(problem, PlanWriter(problem, deepening.systems, draft))
+            tried.append(trial)
+            phase("Searching for a plan")
+            failures = sum(bool(each.failure) for each in tried)
+            if trial.passes_everywhere or trial.is_hopeless or failures == most:
+                break
+            if len(tried) - failures == _MOST_THAT_FAIL_WHEN_LARGER:
+                break
+    except NoVerdictError:
+        if _best(tried) is None:  # or else the time ran out in looking for a better one
+            raise
     return tried
 
 

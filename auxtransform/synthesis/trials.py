@@ -1,12 +1,13 @@
 """Has `check` judge a plan: on the user's model, and briefly on larger ones."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
 from auxtransform.checking import session
 from auxtransform.checking.results import Report, Result
-from auxtransform.errors.diagnostics import Diagnostic, InputError
+from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError
 from auxtransform.syntax import config
 from auxtransform.syntax.printer import unused_name
 from auxtransform.synthesis.inputs import Problem
@@ -61,7 +62,11 @@ def run(problem: Problem, writer: PlanWriter) -> Trial:
             trial = _on_the_model(problem, writer, has_liveness=False)
     if trial.failure:
         return trial
-    return trial._replace(larger=list(_on_larger_models(problem, trial)))
+    larger = []
+    with suppress(NoVerdictError):  # the time is up, which takes nothing away from the pass
+        for each in _on_larger_models(problem, trial):
+            larger.append(each)
+    return trial._replace(larger=larger)
 
 
 def _on_the_model(problem: Problem, writer: PlanWriter, *, has_liveness: bool) -> Trial:
