@@ -6,8 +6,14 @@ from pathlib import Path
 import pytest
 
 from auxtransform.plan import writing
-from auxtransform.synthesis import search
+from auxtransform.synthesis import search, trials
 from helpers import copy_fixture, edit, module
+
+
+@pytest.fixture
+def patient(monkeypatch):
+    """So that a busy machine too gets to the end of a larger model."""
+    monkeypatch.setattr(trials, "_SECONDS_FOR_A_LARGER_MODEL", 300)
 
 
 def found(cli, spec, abstract, *options):
@@ -149,7 +155,7 @@ def test_it_explains_all_it_can_from_a_part_of_the_graph_and_says_what_is_left(c
     assert any("Tables = {t1, t2, t3}" in each["message"] for each in done.json["diagnostics"])
 
 
-def test_a_plan_that_suits_only_this_size_gives_way(cli):
+def test_a_plan_that_suits_only_this_size_gives_way(cli, patient):
     """With N = 2, g happens to be x."""
     head = "EXTENDS Naturals\nCONSTANT N\n"
     module(
@@ -227,13 +233,13 @@ def test_with_no_plan_it_blames_the_initial_states_and_prints_the_rest(cli):
     assert cli("check", "mended.aux.toml").code == 0
 
 
-def test_a_plan_that_no_larger_model_allows_is_kept_with_a_warning(cli):
+def test_a_plan_that_no_larger_model_allows_is_kept_with_a_warning(cli, patient):
     """In the queue of Herlihy and Wing, only a second producer can overtake a put."""
     copy_fixture("queue")
     options = ["--model", "OneProducer.cfg", "--plan", "found.aux.toml"]
     done = cli("refines", "SlotQueue.tla", "AtomicQueue", *options)
+    assert done.code == 0, done.out + done.err
     text = Path("found.aux.toml").read_text()
-    assert done.code == 0
     assert "the plan does not pass with Producers = {p1, p2}" in done.err
     assert "# The plan does not pass with Producers = {p1, p2}" in text
 

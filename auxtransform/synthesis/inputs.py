@@ -46,7 +46,6 @@ class Part(NamedTuple):
     initial: Sequence[int]
     successors: Sequence[Sequence[int]]
     is_whole: bool
-    distinguishing: Sequence[str]  # the variables that no VIEW hides
     abstract_states: Sequence[State]  # that can go with them; the initial ones come first
     abstract_initial: int  # how many
     is_abstract_whole: bool
@@ -149,7 +148,6 @@ def part_of(
         initial=initial,
         successors=successors,
         is_whole=len(expanded) == graph.size,
-        distinguishing=[v.name for v in pair.subject.variables if v not in spec.merged],
         abstract_states=[abstract.states[state] for state in companions],
         abstract_initial=sum(1 for _ in takewhile(is_initial, companions)),
         is_abstract_whole=abstract.open.isdisjoint(companions),

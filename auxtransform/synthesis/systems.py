@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -151,18 +150,16 @@ def _concrete(
     functions: Mapping[str, Node],
     numbering: Numbering,
 ) -> Concrete:
-    is_compared = [name in part.distinguishing for name in part.states[0]]
-    keys = [tuple(compress(state.values(), is_compared)) for state in part.states]
-    numbers = {key: number for number, key in enumerate(keys)}
+    numbers = {tuple(state.values()): number for number, state in enumerate(part.states)}
     width = max(len(action.identifiers) + len(action.tests) for action in actions)
     rows = set()
     for step in report.steps:
-        target = numbers.get(tuple(compress(step.target, is_compared)))
+        target = numbers.get(tuple(step.target))
         if target in part.successors[step.source]:
             details = [*map(numbering.number, step.details), *[UNDEFINED] * width][:width]
             rows.add((step.source, target, step.action, *details))
     steps = np.array(sorted(rows), np.intp).reshape(-1, 3 + width)
-    variables = {n: numbering.numbers(s[n] for s in part.states) for n in part.distinguishing}
+    variables = {n: numbering.numbers(s[n] for s in part.states) for n in part.states[0]}
     for position, name in enumerate(problem.visible):  # these too can be primed in a plan
         text = problem.given.mapping.get(name, name)
         column = numbering.numbers(observation[position] for observation in part.observations)

@@ -14,7 +14,7 @@ from auxtransform.synthesis.inputs import Problem
 from auxtransform.synthesis.writing import PlanWriter
 
 _DEADLOCK = "Deadlock reached"
-_SECONDS_FOR_A_LARGER_MODEL = 4.0  # at least; a plan that fits only one size mostly fails early
+_SECONDS_FOR_A_LARGER_MODEL = 3.0  # more; a plan that fits only one size mostly fails early
 
 
 class LargerTrial(NamedTuple):
@@ -82,7 +82,7 @@ def _on_the_model(problem: Problem, writer: PlanWriter, *, has_liveness: bool) -
 
 
 def _on_larger_models(problem: Problem, trial: Trial) -> Iterator[LargerTrial]:
-    seconds = max(_SECONDS_FOR_A_LARGER_MODEL, trial.seconds)
+    seconds = trial.seconds + _SECONDS_FOR_A_LARGER_MODEL
     for constants in _larger_constants(problem):
         report = _check(problem, trial.writer, trial.has_liveness, constants, seconds)
         others = [r for r in report.results if r.verdict not in ("pass", "skipped")]
