@@ -128,7 +128,7 @@ def test_a_pass_says_first_what_it_leaves_out(cli):
 def test_a_variable_that_only_a_second_relation_changes():
     spec = r"""
         VARIABLES x, y
-        Spec == x = 0 /\ y = 0 /\ [][y' = 1 /\ x' = x]_y /\ [][x' = 1]_x
+        Spec == x = 0 /\ y = 0 /\ [][y' = 1 /\ x' = x]_y /\ \A p \in {1} : [][x' = p]_x
     """
     answer = decide(spec, "x = 0 /\\ [][FALSE]_x")
     assert "if only its actions change x" in answer.claim
