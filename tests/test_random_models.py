@@ -44,7 +44,7 @@ def keep_symmetry(monkeypatch):
 
 
 def keep_the_view(monkeypatch):
-    monkeypatch.setattr(reductions, "hidden_but_needed", lambda *_: [])
+    monkeypatch.setattr(reductions, "hidden_but_needed", lambda *_, **__: [])
 
 
 def take_every_word_for_a_model_value(monkeypatch):

@@ -74,15 +74,31 @@ def _first_relation(spec: Formula) -> StepRelation:
     return next(each for each in spec.conjuncts if isinstance(each, StepRelation))
 
 
+def _the_users(target: Target, nodes: Sequence[Node]) -> list[Node]:
+    """A blocked step is the very thing that keeps our own fairness of added steps from holding."""
+    added = target.manifest.variables.keys()
+    return [n for n in nodes if added.isdisjoint(v.name for v in facts(n).variables)]
+
+
+def of_conditions(target: Target, violation: Result) -> Result:
+    """A model of conditions has only Init and Next, so its trace cannot be confirmed."""
+    ignored = _the_users(target, _ignored_by_tlc(target))
+    if not ignored:
+        return violation
+    sorts = [each for node in ignored for each in conjuncts.sort(node, safety=True)]
+    if all(isinstance(each, Fairness | Liveness) for each in sorts):
+        omission = Omission("whether the spec's liveness allows this trace")
+        return coverage.leaving_out(violation, [omission])
+    return coverage.unconfirmed(violation, f"it ignored the conjunct {describe(ignored[0])}")
+
+
 def confirmed(target: Target, run: Run, violation: Result, tlc_options: Sequence[str]) -> Result:
     """The violation, or no verdict."""
     if violation.loop is not None or run.output.errors[0][0] in (_DEADLOCK, _FAILED_ASSERT):
         return violation  # to find an infinite behaviour, TLC has used every conjunct
     ignored = _ignored_by_tlc(target)
     if failed_condition(target, run.what):
-        # A blocked step is the very thing that keeps our own fairness of added steps from holding.
-        added = target.manifest.variables.keys()
-        ignored = [n for n in ignored if added.isdisjoint(v.name for v in facts(n).variables)]
+        ignored = _the_users(target, ignored)
     if not ignored:
         return coverage.leaving_out(violation, _about_predictions(target))
     try:

@@ -12,7 +12,7 @@ from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic
 from auxtransform.model import reductions
 from auxtransform.model.purity import impurities
-from auxtransform.model.resolved import CONSTRAINTS, FORMULA, Model
+from auxtransform.model.resolved import CONSTRAINTS, FORMULA, INVARIANTS_AND_PROPERTIES, Model
 from auxtransform.semantics import namesakes
 from auxtransform.semantics.conjuncts import StepRelation
 from auxtransform.semantics.formula import tuple_parts
@@ -43,6 +43,8 @@ def _impurities(target: Target, entry: ModelEntry) -> Iterator[Finding]:
     ]
     ours = [*target.formulas_not_the_users(entry, "PROPERTY"), *side_conditions]
     has_added_steps = any(v.name in target.stuttering_variables for v in model.variables)
+    if has_added_steps:  # they change what the user's own checks read of the run, too
+        ours += model.formulas(*INVARIANTS_AND_PROPERTIES)
     if in_checks := impurities(model, ours):
         yield NoVerdict(f"what is checked uses {_described(in_checks[0])}")
     elif in_steps and has_added_steps:

@@ -177,6 +177,10 @@ class _Session:
             result = result._replace(trace=named(target, entry, result.trace))
         if result.verdict == "violation" and entry is target.main and run.output.trace:
             result = _followed_up(target, run, result, extra)
+        elif result.verdict == "violation" and entry.cut:
+            from auxtransform.checking import continuations
+
+            result = continuations.of_conditions(target, result)
         self._finished(entry.name)
         return result
 

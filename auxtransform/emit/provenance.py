@@ -61,7 +61,7 @@ class Provenance:
         trusted: dict[str, list[str]],
     ) -> Manifest:
         subject = self._subject
-        copied = self._by_module([*done.findings.relied_on, *layout.copies])
+        copied = self._by_module([*done.findings.relied_on, *layout.copies], self._watched(done))
         carried = [subject.model_path] if subject.model_path else []
         edition, refinement = self._plan.edition, done.refinement
         conditions = [pair for model in done.conditions_models for pair in model.conditions.items()]
@@ -116,12 +116,24 @@ class Provenance:
             words += ["--with", *pair]
         return words + [word for name in refinement.hides for word in ("--hide", name)]
 
-    def _by_module(self, definitions: list[Definition]) -> dict[str, list[str]]:
+    def _watched(self, done: Transformed) -> list[ModuleText]:
+        """The modules of an abstract spec that is taken apart, since its variables then count."""
+        plan, workspace = self._plan, self._subject.workspace
+        if not (plan.refinement and done.refinement and done.refinement.initial):
+            return []
+        abstract = workspace.modules.get(plan.refinement.module.text)
+        if abstract is None or not plan.edition.watches_the_abstract_spec:
+            return []
+        return workspace.reached_from(abstract, instances=False)
+
+    def _by_module(
+        self, definitions: list[Definition], watched: list[ModuleText]
+    ) -> dict[str, list[str]]:
         """Also names the modules whose variables or substitutions the result depends on."""
         origins = [d.origin for d in dict.fromkeys(definitions) if d.origin]
         through_instances = any(origin.instantiated for origin in origins)
         workspace, base = self._subject.workspace, self._subject.base
-        modules = workspace.reached_from(base, instances=through_instances)
+        modules = [*workspace.reached_from(base, instances=through_instances), *watched]
         copied: dict[str, dict[str, None]] = {module.name: {} for module in modules}
         for origin in origins:
             copied.setdefault(origin.module, {})[origin.text.name] = None

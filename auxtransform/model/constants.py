@@ -278,14 +278,18 @@ class Assigner:
         )
 
     def _means_the_same(self, abstract: Definition) -> bool:
-        """Whether a definition of the refined module is one that the model replaces here."""
+        """Whether a definition of the refined module is one that the model replaces here.
+
+        A replacement reaches every instance of the module, so all must agree.
+        """
         ours = self._module.inherited.get(abstract.key[1])
         refinement = self._abstract
         if not (isinstance(ours, Definition) and ours.origin and abstract.origin and refinement):
             return False
+        instances = [each for each in self._definitions if each.key == abstract.key]
         return (
             abstract.name.startswith(f"{refinement.name}!")
             and not refinement.changes_constants
             and level(abstract.body) == Level.CONSTANT
-            and are_same(build.call(ours), build.call(abstract))
+            and all(are_same(build.call(ours), build.call(each)) for each in instances)
         )

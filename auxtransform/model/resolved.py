@@ -66,11 +66,13 @@ class Model:
         return found if isinstance(found, Global) else None
 
     def _target(self, assignment: Assignment) -> Global | None:
-        names = self.names
+        names, workspace = self.names, self.scopes.workspace
         module = assignment.module
-        if module in self.scopes.workspace.modules:
-            names = self.scopes.top.scope(self.scopes.workspace.modules[module]).visible
-        elif module and self.scopes.workspace.is_standard(module):
+        if module and module not in workspace.modules and (path := workspace.locate(module)):
+            workspace.open(path)  # such as the abstract module, which only a plan brings in
+        if module in workspace.modules:
+            names = self.scopes.top.scope(workspace.modules[module]).visible
+        elif module and workspace.is_standard(module):
             names = self.scopes.standard(module).visible
         return self._lookup(assignment.name, names)
 
@@ -93,9 +95,8 @@ class Model:
             self.replacements.of_name[symbol.sites[0]] = Replacement(
                 spelling=getattr(symbol, "spelling", None)
             )
-        else:  # it is replaced in every instantiated module that defines it
-            sites = [(module, name) for module in self.scopes.workspace.modules]
-            self.replacements.of_body |= dict.fromkeys(sites, Replacement())
+        else:
+            self.replacements.everywhere.add(name)
 
     def derived(
         self, names: Mapping[str, Entry] | None = None, without: Iterable[str] = ()

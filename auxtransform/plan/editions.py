@@ -25,6 +25,7 @@ class Edition(NamedTuple):
     # New in format 3:
     types_hidden_variables: bool = True  # with the abstract module's Apalache annotations
     watches_submodules: bool = True  # a change to one makes the result out of date
+    watches_the_abstract_spec: bool = True  # likewise, where its text shaped the result
     explains_steps: bool = True  # the conditions of `steps` name their idiom
     tests_before_steps: bool = True  # a step that performs nothing gets no steps before it
     wraps_lines: bool = True  # long tuples and headers

@@ -6,6 +6,7 @@ from typing import assert_never
 from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.model.subject import Subject
 from auxtransform.plan.contents import Plan
+from auxtransform.plan.editions import Edition
 from auxtransform.rewrite.findings import Findings
 from auxtransform.rewrite.layer import Rewriting
 from auxtransform.semantics import conjuncts, terms
@@ -74,7 +75,7 @@ def assumptions(plan: Plan, rewriting: Rewriting, subject: Subject) -> list[Node
     return found
 
 
-def safety_of(abstract: Formula, findings: Findings) -> Node:
+def safety_of(abstract: Formula, findings: Findings, edition: Edition) -> Node:
     """An abstract spec without its fairness and liveness, in the forms that TLC can check."""
     initial: list[Node] = []
     always: list[Node] = []
@@ -103,7 +104,8 @@ def safety_of(abstract: Formula, findings: Findings) -> Node:
     for part in abstract.liveness:
         opened: list[Definition] = []
         sorts = conjuncts.sort(part, safety=True, opened=opened)
-        if not all(isinstance(each, Fairness | Liveness) for each in sorts):
+        is_dropped = all(isinstance(each, Fairness | Liveness) for each in sorts)
+        if edition.watches_the_abstract_spec or not is_dropped:  # an edit may add safety
             findings.rely_on(opened)
     return build.junction("and", [*initial, *always])
 

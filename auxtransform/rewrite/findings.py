@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from auxtransform.errors.diagnostics import Diagnostic, Place
+from auxtransform.semantics import terms
 from auxtransform.semantics.symbols import Definition
 from auxtransform.syntax.tree import Node, Symbol
 
@@ -26,3 +27,7 @@ class Findings:
     def rely_on(self, definitions: Iterable[Definition]) -> None:
         """Their text shaped the result, which `check` calls stale once one of them is edited."""
         self.relied_on += definitions
+
+    def rely_on_all_under(self, nodes: Iterable[Node]) -> None:
+        used = (node.symbol for node in terms.reach(nodes))
+        self.rely_on(symbol for symbol in used if isinstance(symbol, Definition))

@@ -65,7 +65,8 @@ def instantiate(
         rewriting.findings.rely_on(parts.copied)
         initial = build.junction("and", parts.initial)
         if whole is None or not plan.has_liveness:
-            whole = module.define(f"{instance}Spec", safety_of(parts, rewriting.findings))
+            safety = safety_of(parts, rewriting.findings, rewriting.edition)
+            whole = module.define(f"{instance}Spec", safety)
     warn_of_subscripts(whole, {name: values[name] for name in variables}, rewriting.findings)
 
     def is_own(name: str) -> bool:

@@ -55,17 +55,21 @@ class Replacements:
         self.names = {name.rpartition("!")[2] for name in names}  # all that may be replaced
         self.of_name: dict[Site, Replacement] = {}
         self.of_body: dict[Site, Replacement] = {}
+        self.everywhere: set[str] = set()  # to be replaced in whichever module defines them
 
     def find(self, sites: Sequence[Site]) -> Replacement | None:
         if sites[0] in self.of_name:
             return self.of_name[sites[0]]
-        if not self.of_body:
-            return None
-        return next((self.of_body[site] for site in sites if site in self.of_body), None)
+        for site in sites:
+            if site in self.of_body:
+                return self.of_body[site]
+        is_pending = self.everywhere and any(name in self.everywhere for _, name in sites)
+        return Replacement() if is_pending else None
 
     def copy(self) -> "Replacements":
         other = Replacements(self.names)
         other.of_name, other.of_body = dict(self.of_name), dict(self.of_body)
+        other.everywhere = self.everywhere
         return other
 
 

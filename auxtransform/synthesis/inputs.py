@@ -74,6 +74,11 @@ def problem_of(pair: Pair) -> Problem:
     question, subject = pair.question, pair.subject
     assert question.plan
     names = subject.scopes.top.scope(subject.base).exported
+    module = question.location.module
+    used = {node.text for value in pair.mapping.values() for node in value.walk() if node.symbol}
+    if used & (subject.root_scope.exported.keys() - names.keys()):
+        # Only the model's module defines a visible variable. A plan for the spec would hide it.
+        names, module = subject.root_scope.exported, subject.workspace.paths[subject.root.name]
     declared = subject.scopes.top.scope_named(as_name(pair.module)).declared
     return Problem(
         plan=question.plan,
@@ -88,7 +93,7 @@ def problem_of(pair: Pair) -> Problem:
         quantified=[name for name in pair.hidden if name not in declared],
         module=Extension("", subject.scopes, [], names, subject.root_scope.visible),
         given=Given(
-            module=question.location.module,
+            module=module,
             spec=question.location.spec.text if question.location.spec else None,
             constants={name.text: value.text for name, value in question.constants},
             abstract_constants={

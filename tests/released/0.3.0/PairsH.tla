@@ -158,9 +158,9 @@ THEOREM InitialStates => []AbstractCanStart
 \* auxtransform.models: [["main", "MCPairsH", null, null], ["conditions", "MCPairsHCond", null, null]]
 \* auxtransform.conditions: {"AbstractCanStart": {"action": "", "fails": "this initial state has no abstract one, so it would be lost", "keys": ["refinement.init", "refinement.with"]}, "AbstractFollowsDeliver": {"action": "Deliver", "fails": "the abstract action cannot follow a step, which would be lost", "keys": ["refinement.steps.Deliver"]}}
 \* auxtransform.actions: {"BeforeDeliverS": ["Deliver", "DeliverS"], "DeliverS": ["Deliver"], "BeforeDeliverSS": ["Deliver"], "AfterDeliverSS": ["Deliver", "BeforeDeliverSS"], "DeliverSS": ["Deliver"], "AfterDeliverSS2": ["Deliver", "DeliverSS"], "BeforeDeliverSSH": ["Deliver"], "DeliverSSH": ["Deliver"], "AfterDeliverSSH": ["Deliver"], "AfterDeliverSS2H": ["Deliver"]}
-\* auxtransform.copied: {"Pairs": ["Spec"], "Belt": ["Spec"]}
-\* auxtransform.copied_digest: "5feba529facdfeb3"
+\* auxtransform.copied: {"Pairs": ["Spec"], "Belt": ["Spec", "Init", "Pack", "Ship", "Fetch"]}
+\* auxtransform.copied_digest: "3922cbdd98dc40ef"
 \* auxtransform.carried: {"Pairs.cfg": "990db9b40b2b06fd"}
 \* auxtransform.libraries: ["Stuttering"]
 \* auxtransform.refines: ["refines", "Pairs.tla", "Belt"]
-\* auxtransform stamp: PairsH 4d38db3df5717e8c
+\* auxtransform stamp: PairsH 48f04ecf9db1f8f0

@@ -6,9 +6,10 @@ from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.kinds.steps.performed import Performed
 from auxtransform.rewrite.layer import Layer, PlannedAction, as_test
 from auxtransform.rewrite.spec import SplitSpec
-from auxtransform.semantics import copying, paths, terms
+from auxtransform.semantics import conjuncts, copying, paths, terms
+from auxtransform.semantics.conjuncts import Initial, Invariant
 from auxtransform.semantics.levels import facts
-from auxtransform.semantics.symbols import Bound, Global, Variable
+from auxtransform.semantics.symbols import Bound, Definition, Global, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.tree import Node
 
@@ -100,7 +101,7 @@ def require_start(layer: Layer, result: SplitSpec, start: Node, hidden: Sequence
     layer.claim("starts", layer.formula_of("starts", start=primed))
 
     placeholders = [build.infix("=", build.call(v), build.literal("0")) for v in hidden]
-    initial = build.bullets("and", [layer.spec.initial, *placeholders])
+    initial = build.bullets("and", [layer.spec.initial, *_also_initially(layer), *placeholders])
     no_step = build.prefix("UNCHANGED", result.variables)
     body = specs.conjoin(initial, no_step, result.subscript, ())
     is_explained = hidden and layer.rewriting.edition.explains_steps
@@ -108,6 +109,20 @@ def require_start(layer: Layer, result: SplitSpec, start: Node, hidden: Sequence
     whole = layer.module.define("InitialStates", body, comment=comment)
     spec = result._replace(whole=whole, next=no_step)
     layer.rewriting.conditions.check_apart(spec, layer.rewriting.declared)
+
+
+def _also_initially(layer: Layer) -> list[Node]:
+    """What the spec's temporal conjuncts say of its first state."""
+    found = []
+    for part in layer.spec.liveness:
+        opened: list[Definition] = []
+        sorts = conjuncts.sort(part, safety=True, opened=opened)
+        tests = [each.node for each in sorts if isinstance(each, Initial)]
+        tests += [each.predicate for each in sorts if isinstance(each, Invariant)]
+        if tests:
+            layer.findings.rely_on(opened)
+        found += tests
+    return found
 
 
 def _primed(variable: Variable) -> Node:

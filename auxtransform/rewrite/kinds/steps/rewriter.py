@@ -84,6 +84,9 @@ def add_steps(layer: Layer, whole_plan: Plan, names: StepsNames) -> tuple[SplitS
     conditions.require_following(layer, each_case, _replaced_by_expressions(whole_plan))
     layer.rewriting.conditions.check_in_main_model(result)
     conditions.require_start(layer, result, start, hidden)
+    if layer.rewriting.edition.watches_the_abstract_spec:
+        # The conditions copy the initial predicate, and name the variables that the actions prime.
+        layer.findings.rely_on_all_under([start, *(case.action for _, case in each_case)])
     return result, abstract
 
 
