@@ -202,3 +202,13 @@ def test_a_draft_respects_literal_bounds(cli):
     body = "EXTENDS Naturals\nCONSTANTS A, B\nASSUME A \\in 3..5 /\\ B \\in Nat /\\ B > 3\n"
     module("M", body + "VARIABLE n\nSpec == n = A /\\ [][n' = B]_n", None)
     assert "assumes A = 3, B = 4\n" in cli(*HISTORY).err
+
+
+def test_a_cfg_whose_namesake_module_belongs_to_another_spec(cli):
+    module("M", "CONSTANT N\nVARIABLE x\nSpec == x = N /\\ [][x' = x]_x", None)
+    module("Small", "Other == 1", "SPECIFICATION Spec CONSTANT N = 1")
+    command = ["add-history", "M.tla", "--var", "h", "--model", "Small.cfg"]
+    done = cli(*command)
+    assert (done.code, "so only Small.cfg is taken" in done.err) == (0, True)
+    write("Small.cfg", "SPECIFICATION Spec CONSTANTS N = 1 Other = 2")
+    assert cli(*command).code == 2

@@ -194,6 +194,20 @@ def test_what_depends_on_the_run_of_tlc(action, is_unstable):
     assert (unstable(subject.model, [subject.formula.next], []) is not None) == is_unstable
 
 
+def test_a_choice_among_numerals_depends_on_the_modules_that_tlc_reads():
+    spec = HEAD + 'Spec == x = "" /\\ [][x\' = CHOOSE s \\in {ToString(2), ToString(1)} : TRUE]_x'
+    assert "built while TLC runs" in decide(spec, 'x = "" /\\ [][x\' = "1"]_x').what
+
+
+@pytest.mark.parametrize(("moves", "verdict"), [("{1}", "violation"), ("Nat", "pass")])
+def test_a_replacement_reaches_the_abstract_spec_only_if_tlc_needs_it(moves, verdict):
+    formula, shared = "x = 0 /\\ [][x = 0 /\\ x' \\in Moves]_x", f"Moves == {moves}\n"
+    spec = f"{HEAD}{shared}Other == {{2}}\nSpec == {formula}"
+    answer = decide(spec, formula, "SPECIFICATION Spec CONSTANT Moves <- Other", shared)
+    is_repeated = any("replaced there too" in each.message for each in answer.diagnostics)
+    assert (answer.verdict, is_repeated) == (verdict, verdict == "pass")
+
+
 def test_a_choice_among_built_strings_is_made_once_or_not_at_all():
     names = 'Names == {"n" \\o "1", "n" \\o "2"}'
     other = (

@@ -21,6 +21,7 @@ from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
 
 _DEFINED_IN = {"Nat": "Naturals", "Int": "Integers"}
+_INFINITE_SETS = ("Nat", "Int", "Real", "STRING", "Seq")
 _PLUSCAL_PLACEHOLDER = "defaultInitValue"  # the translator means it to be a model value
 
 
@@ -29,6 +30,14 @@ class AbstractInstance(NamedTuple):
 
     name: str
     changes_constants: bool
+    shares_replacements: bool = True  # even of a definition that TLC can evaluate as it is
+
+
+def _may_be_infinite(definition: Definition) -> bool:
+    return any(
+        node.text in _INFINITE_SETS or (node.kind == "choose" and node.children[0].kind != "bound")
+        for node in terms.reach([definition.body])
+    )
 
 
 class Assigner:
@@ -290,6 +299,7 @@ class Assigner:
         return (
             abstract.name.startswith(f"{refinement.name}!")
             and not refinement.changes_constants
+            and (refinement.shares_replacements or _may_be_infinite(abstract))
             and level(abstract.body) == Level.CONSTANT
             and all(are_same(build.call(ours), build.call(each)) for each in instances)
         )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from auxtransform.errors.diagnostics import Diagnostic, InputError, Place, did_you_mean
 from auxtransform.model import locating
 from auxtransform.model.locating import Location
-from auxtransform.model.resolved import FORMULA, Model
+from auxtransform.model.resolved import CHECKS, CONSTRAINTS, FORMULA, Model
 from auxtransform.semantics import formula, terms
 from auxtransform.semantics.formula import Formula
 from auxtransform.semantics.scopes import Scope, Scopes
@@ -31,9 +31,9 @@ class Loader(NamedTuple):
     aliases_in: Callable[[Workspace], Mapping[Site, tuple[str, ...]]]
     replaced: Sequence[str]  # names that a derived model will replace
 
-    def with_model(self, path: Path | None) -> "ModelledSpec":
+    def with_model(self, path: Path | None, root_path: Path | None = None) -> "ModelledSpec":
         location = self.location
-        root_path = locating.root_module(location.module, path)
+        root_path = root_path or locating.root_module(location.module, path)
         folders = locating.module_folders(location.module, path)
         workspace = Workspace([*folders, *location.libraries], self.more_libraries)
         spec = workspace.open(location.module, self.text)
@@ -113,7 +113,7 @@ def open_subject(loader: Loader) -> Subject:
 def _choose_model(loader: Loader) -> tuple[ModelledSpec, list[Diagnostic]]:
     location = loader.location
     if location.model:
-        return loader.with_model(location.model), []
+        return _with_named_model(loader, location.model)
     notes: list[Diagnostic] = []
     for path in locating.default_models(location.module, loader.text):
         spec = loader.with_model(path)
@@ -125,6 +125,21 @@ def _choose_model(loader: Loader) -> tuple[ModelledSpec, list[Diagnostic]]:
         remedy = "Name a model with --model."
         notes.append(Diagnostic("note", message, Place(source.shown(path)), remedy))
     return loader.with_model(None), notes
+
+
+def _with_named_model(loader: Loader, path: Path) -> tuple[ModelledSpec, list[Diagnostic]]:
+    """A module beside the cfg may have its name, and yet belong to another spec."""
+    spec = loader.with_model(path)
+    if spec.input in spec.workspace.reached_from(spec.root):
+        return spec, []
+    direct = loader.with_model(path, loader.location.module)
+    model = direct.model
+    named = [formula.text for formula in model.formulas(*FORMULA, *CHECKS, *CONSTRAINTS)]
+    named += [assignment.name for assignment in model.assignments]
+    if not (model.assignments and _is_complete(model) and model.names.keys() >= set(named)):
+        return spec, []
+    message = f"{spec.root.name} does not use {spec.input.name}, so only {path.name} is taken"
+    return direct, [Diagnostic("warning", message, spec.root.source.place())]
 
 
 def _misfit(spec: ModelledSpec) -> str | None:

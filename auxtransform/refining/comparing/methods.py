@@ -146,12 +146,7 @@ def _what_differs_between_runs(pair: Pair) -> NoVerdictError | None:
     if node is None:
         return None
     if node.kind == "choose":
-        return NoVerdictError(
-            "this CHOOSE may pick among strings that are built while TLC runs, "
-            "and each run of TLC orders those in its own way",
-            node.place,
-            "Write the strings out, or use numbers or model values.",
-        )
+        return review.depends_on_order(node)
     return NoVerdictError(
         "ToString of a set or function depends on the run of TLC, since it shows how that was made",
         node.place,

@@ -278,7 +278,8 @@ def _complete_model(
         evaluated += abstract.liveness
     if subject.model_path is None or constants:
         evaluated += safety.formulas(subject.formula)
-    assigner = Assigner(subject, probe.module, probe.model, evaluated, instance)
+    as_in_tlc = instance._replace(shares_replacements=False)
+    assigner = Assigner(subject, probe.module, probe.model, evaluated, as_in_tlc)
     for name, value in constants:
         assigner.give(name, value, is_main=True)
     assigner.complete(build.bullets("and", [*subject.formula.initial, *abstract.initial]))

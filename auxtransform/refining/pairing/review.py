@@ -7,7 +7,7 @@ from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictErr
 from auxtransform.model.influence import whole_variables
 from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS, Model
-from auxtransform.refining.pairing import safety
+from auxtransform.refining.pairing import safety, stability
 from auxtransform.refining.pairing.pair import Pair
 from auxtransform.refining.results import Omission
 from auxtransform.semantics.formula import Formula
@@ -119,6 +119,17 @@ def _refuse_impurities(pair: Pair) -> None:
         refused += depth_reads(model, steps)
     if refused:
         raise not_a_function(refused[0])
+    if choice := stability.choice_among_numerals(model, [*steps, *pair.mapping.values()]):
+        raise depends_on_order(choice)
+
+
+def depends_on_order(choice: Node) -> NoVerdictError:
+    return NoVerdictError(
+        "this CHOOSE may pick among strings that are built while TLC runs, "
+        "and each run of TLC orders those in its own way",
+        choice.place,
+        "Write the strings out, or use numbers or model values.",
+    )
 
 
 def not_a_function(node: Node) -> NoVerdictError:

@@ -65,9 +65,8 @@ class _Shape:
 def unstable(model: Model, formulas: Sequence[Node], others: Iterable[Node]) -> Node | None:
     """Such a CHOOSE or ToString in the `formulas`. The `others` set their variables too."""
     reached = list(model.reach(formulas))
-    messages = {part for node in reached for text in _messages(node) for part in text.walk()}
     choices = [node for node in reached if _chooses_from_a_set(node)]
-    texts = [node for node in reached if _is_standard(node, "ToString") and node not in messages]
+    texts = _conversions(reached)
     if not choices and not texts:
         return None
     analysis = _Analysis(model)
@@ -81,6 +80,21 @@ def unstable(model: Model, formulas: Sequence[Node], others: Iterable[Node]) -> 
         if not text.children or analysis.shape(text.children[0]).root.parts:
             return text
     return None
+
+
+def choice_among_numerals(model: Model, formulas: Sequence[Node]) -> Node | None:
+    """A CHOOSE that even a single run gets wrong, if it reads our modules before the user's.
+
+    ToString(1) is no new string: it has the place of the first 1 that TLC has read anywhere.
+    """
+    found = unstable(model, formulas, ()) if _conversions(list(model.reach(formulas))) else None
+    return found if found and found.kind == "choose" else None
+
+
+def _conversions(reached: Sequence[Node]) -> list[Node]:
+    """The uses of ToString whose result is not only printed."""
+    messages = {part for node in reached for text in _messages(node) for part in text.walk()}
+    return [node for node in reached if _is_standard(node, "ToString") and node not in messages]
 
 
 def _messages(node: Node) -> Sequence[Node]:
