@@ -153,7 +153,9 @@ class Dump:
         except IndexError:
             raise ValueError("a state has other variables than the rest") from None
         self._block_starts.append(self.size)
-        self._blocks.append(self._compressor.compress(b"\n".join(labels)))
+        block = self._compressor.compress(b"\n".join(labels))
+        # Copied, because it comes in a buffer as large as the text, and would keep all of that.
+        self._blocks.append(bytes(memoryview(block)))
         self._fingerprints.frombytes(fingerprints.tobytes())
 
     def _resolve(self) -> list[Numbers]:
