@@ -48,6 +48,14 @@ def test_it_is_the_graph_of_a_java_without_a_compiler(monkeypatch):
     assert (len(initial), len({target for _, target in steps})) == (2, 21)
 
 
+@pytest.mark.java
+def test_the_user_may_choose_another_set_of_fingerprints(monkeypatch):
+    module("M", AWKWARD)
+    usual = graph("2")
+    monkeypatch.setenv("JAVA_TOOL_OPTIONS", "-Dtlc2.tool.fp.FPSet.impl=tlc2.tool.fp.LSBDiskFPSet")
+    assert graph("2") == usual
+
+
 def test_a_failed_compilation_is_not_tried_again(monkeypatch):
     monkeypatch.setenv("AUXTRANSFORM_CACHE", "cache")
     broken = Path("QuickDump.java")

@@ -4,11 +4,15 @@ import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
+import java.rmi.RemoteException;
 import tla2sany.semantic.OpDeclNode;
 import tlc2.TLC;
 import tlc2.output.EC;
 import tlc2.tool.Action;
 import tlc2.tool.TLCState;
+import tlc2.tool.fp.FPSetConfiguration;
+import tlc2.tool.fp.FPSetFactory;
+import tlc2.tool.fp.MSBDiskFPSet;
 import tlc2.util.IStateWriter;
 import tlc2.util.StateWriter;
 import util.FileUtil;
@@ -23,13 +27,53 @@ import util.SimpleFilenameToStream;
  * writer stays.
  */
 public final class QuickDump implements InvocationHandler {
-  /** A worker takes all the steps from one state in a row. */
-  private static final class Source {
-    TLCState state;
-    long fingerprint;
+  private static final int STEPS_BETWEEN_AUDITS = 256;
+  private static final ThreadLocal<Worker> WORKER = ThreadLocal.withInitial(Worker::new);
+
+  /** The fingerprints that one of TLC's threads has at hand. To compute one is costly. */
+  private static final class Worker {
+    private TLCState source; // it takes all the steps from one state in a row
+    private long ofSource;
+    private boolean hasLookedUp;
+    private long lookedUp;
+    private long steps;
+
+    long ofSource(TLCState state) {
+      if (source != state) {
+        source = state;
+        ofSource = state.fingerPrint();
+      }
+      return ofSource;
+    }
+
+    /** TLC looks a successor up just before it writes the step. The audit holds it to that. */
+    long ofTarget(TLCState state) {
+      if (!hasLookedUp) {
+        return state.fingerPrint();
+      }
+      hasLookedUp = false;
+      if (steps++ % STEPS_BETWEEN_AUDITS == 0 && lookedUp != state.fingerPrint()) {
+        throw new IllegalStateException("TLC wrote another state than the one that it looked up");
+      }
+      return lookedUp;
+    }
   }
 
-  private final ThreadLocal<Source> lastSource = ThreadLocal.withInitial(Source::new);
+  /** TLC's usual set of the states that it has seen, which tells us what it is asked for. */
+  public static final class SeenStates extends MSBDiskFPSet {
+    public SeenStates(FPSetConfiguration configuration) throws RemoteException {
+      super(configuration);
+    }
+
+    @Override
+    protected long checkValid(long fingerprint) {
+      Worker worker = WORKER.get();
+      worker.hasLookedUp = true;
+      worker.lookedUp = fingerprint;
+      return super.checkValid(fingerprint);
+    }
+  }
+
   private final IStateWriter original;
   private final PrintWriter out;
   private final Method writeInitial;
@@ -37,6 +81,7 @@ public final class QuickDump implements InvocationHandler {
   private final Object unseen; // what TLC passes with a step to a new state
 
   public static void main(String[] arguments) {
+    System.getProperties().putIfAbsent(FPSetFactory.IMPL_PROPERTY, SeenStates.class.getName());
     TLC tlc = new TLC();
     if (!tlc.handleParameters(arguments)) {
       System.exit(1);
@@ -89,13 +134,9 @@ public final class QuickDump implements InvocationHandler {
   }
 
   private String step(TLCState from, TLCState to, boolean isNew) {
-    Source source = lastSource.get();
-    if (source.state != from) {
-      source.state = from;
-      source.fingerprint = from.fingerPrint();
-    }
-    long target = to.fingerPrint();
-    String step = source.fingerprint + " -> " + target + " [];\n";
+    Worker worker = WORKER.get();
+    long target = worker.ofTarget(to);
+    String step = worker.ofSource(from) + " -> " + target + " [];\n";
     return isNew ? step + target + " [label=\"" + label(to) + "\"];\n" : step;
   }
 
