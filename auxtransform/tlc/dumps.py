@@ -21,6 +21,7 @@ _Fingerprints = NDArray[np.int64]
 _BATCH_BYTES = 1 << 19  # enough for numpy to pay, and small enough for the processor's cache
 _LINE_BEGINNING = 46  # room for two fingerprints, the arrow and the bracket
 _FEWEST_STEPS_TO_RESOLVE = 8_000_000  # resolving halves their memory, but sorts all the states
+_BATCHES_RESOLVED_TOGETHER = 64  # many sorted keys lie close together among the states
 _LABELLED_STEP = re.compile(rb'\n(-?\d+) -> (-?\d+) \[label="([^"\\]*(?:\\.[^"\\]*)*)"')
 _NEXT_VARIABLE = rb"\n/\\ "
 _TOOLTIP = b'",tooltip="'
@@ -168,11 +169,12 @@ class Dump:
             return []
         order = np.argsort(fingerprints).astype(np.int32)
         ordered = fingerprints[order]
-        batches, self._unresolved_steps = self._unresolved_steps[::-1], []
+        batches, self._unresolved_steps = self._unresolved_steps, []
         self._unresolved_count = 0
         provisional: list[Numbers] = []
         while batches:
-            batch = batches.pop()
+            batch = np.concatenate(batches[:_BATCHES_RESOLVED_TOGETHER])
+            del batches[:_BATCHES_RESOLVED_TOGETHER]
             by_size = np.argsort(batch)  # sorted keys make the search several times faster
             found = np.empty(len(batch), np.intp)
             found[by_size] = np.searchsorted(ordered, batch[by_size]).clip(max=len(ordered) - 1)

@@ -28,7 +28,7 @@ _SHARE_STILL_QUEUED = 0.3  # with less, a slow run is nearer to its end than a n
 _MOST_WORKERS = 4  # TLC writes its dump under one lock, so more gain nothing
 _FIRST_CHECK_SECONDS = 4
 _LEAST_SECONDS_BETWEEN_CHECKS = 1
-_PAUSE_FOR_A_SECOND_OF_CHECKING = 20  # so that early checks add a twentieth to the time
+_PAUSE_FOR_A_SECOND_OF_CHECKING = 20  # so that early checks add at most a tenth to the time
 _STEPS_IN_FLIGHT = 10_000  # far more than the workers can have begun and not finished
 
 
