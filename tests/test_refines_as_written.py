@@ -110,6 +110,12 @@ TWO = PARTS + "One == Init /\\ [][Next]_x\nTwo == Init /\\ [][FALSE]_x\nLive == 
         ),
         (TWO, None, "", "Init and Next of Top is used"),
         (
+            TWO + "Spec == One\nVARIABLE y\nFull == Init /\\ y = 0 /\\ [][FALSE]_<<x, y>>",
+            None,
+            "",
+            "Spec of Top is used, though it lacks some variables of Full",
+        ),
+        (
             PARTS + "Halt == x' # x",
             "INIT Init NEXT Halt",
             "",
@@ -122,6 +128,38 @@ def test_the_formula_that_is_meant(abstract, cfg, claim, chosen):
     module("Top", abstract.replace("next", "step"), cfg)
     module("M", f"VARIABLE x\nSpec == x = 0 /\\ [][x' = x]_x\nT == INSTANCE Top\n{claim}")
     assert chosen in " ".join(each.message for each in understood("Top").diagnostics)
+
+
+COUNTED = r"""
+    EXTENDS Tally
+    VARIABLE rings
+    Counted == /\ bell = FALSE /\ total = 0 /\ rings = 0
+               /\ [][Ring /\ rings' = rings + 1]_<<bell, total, rings>>
+"""
+
+
+def test_a_spec_that_adds_variables_to_an_inherited_one(cli):
+    module("Tally", TALLY, None)
+    module("M", COUNTED, None)
+    done = cli("refines", "M.tla", "Tally", "--hide", "total", "--plan", "M.aux.toml")
+    assert (done.code, "Counted of M is used" in done.err) == (0, True)
+    assert cli("check", "M.aux.toml").code == 0
+
+
+@pytest.mark.parametrize(
+    ("more", "cfg", "options"),
+    [
+        ("", None, ["--spec", "Spec"]),
+        ("", "SPECIFICATION Spec", []),
+        ("    Rival == Counted /\\ WF_bell(Ring)\n", None, []),
+    ],
+)
+def test_a_variable_without_an_initial_value_is_named(cli, more, cfg, options):
+    module("Tally", TALLY, None)
+    module("M", COUNTED + more, cfg)
+    done = cli("refines", "M.tla", "Tally", *options)
+    assert (done.code, "Spec gives rings no initial value" in done.out) == (3, True)
+    assert "leaves out rings" in done.err
 
 
 def test_an_instance_stands_for_the_formula_that_the_spec_claims_of_it():

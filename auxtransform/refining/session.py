@@ -46,11 +46,13 @@ def refines(question: Question, listener: Listener | None = None) -> Answer:
         runner = Runner(find_tools(question.java, question.jar), None, out_of_time)
         pair = pair_up(request, runner, Path(scratch))
         monitor = Monitor(out_of_time, listener)
+        reviewed = Review((), ())
         try:
             reviewed = review(pair)
             answer = _settle(pair, reviewed, monitor, start)
         except (NoVerdictError, TooLargeError, MemoryError) as error:
             answer = answering.undecided(pair, monitor, error)
+            answer = answer._replace(diagnostics=reviewed.diagnostics)
     return _completed(answer, pair, monitor, start)
 
 

@@ -8,7 +8,7 @@ from auxtransform.errors.diagnostics import InputError, did_you_mean
 from auxtransform.semantics import formula, terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.resolve import Entry
-from auxtransform.semantics.symbols import Definition, Substitution
+from auxtransform.semantics.symbols import Definition, Substitution, Variable
 from auxtransform.syntax import build
 from auxtransform.syntax.source import Source
 from auxtransform.syntax.tree import Node
@@ -91,6 +91,22 @@ def specifications(names: Mapping[str, Entry]) -> list[str]:
             if formula.hiding(whole) or AbstractSpec(name, whole).split([]).is_specification:
                 found.append(name)
     return found
+
+
+def fuller_specification(names: Mapping[str, Entry], usual: Sequence[Node]) -> str | None:
+    """The only one that mentions every variable, where the `usual` formulas do not.
+
+    A module that adds variables to another inherits a Spec that knows nothing of them.
+    """
+    variables = {entry for entry in names.values() if isinstance(entry, Variable)}
+
+    def mention_all(formulas: Sequence[Node]) -> bool:
+        return variables <= {node.symbol for node in terms.reach(formulas)}
+
+    if mention_all(usual):
+        return None
+    fuller = [name for name in specifications(names) if mention_all(of_parts(names, [name]).parts)]
+    return fuller[0] if len(fuller) == 1 else None
 
 
 def _formula_named(names: Mapping[str, Entry], name: str) -> Node | None:

@@ -16,6 +16,7 @@ from auxtransform.tlc.runner import Run
 
 _MOST_LINES = 8
 _IN_THE_ACTION = 0  # in place of the position of a hidden variable that is being read
+_INCOMPLETE_INITIAL_STATE = "current state is not a legal state"
 # What TLC says around the reason, or of our own variables.
 _NOISE = (
     "TLC threw an unexpected exception",
@@ -31,6 +32,13 @@ _NOISE = (
 
 def in_the_spec(pair: Pair, error: NoVerdictError) -> NoVerdictError:
     text = error.diagnostic.message
+    if unassigned := _without_initial_value(pair, text):
+        spec = pair.concrete
+        return type(error)(
+            f"{spec.name} gives {', '.join(unassigned)} no initial value",
+            spec.initial[0].place,
+            "Give it one, or name another formula with --spec.",
+        )
     return type(error)(_reason(pair, text), _place(pair, text), error.diagnostic.remedy)
 
 
@@ -82,6 +90,13 @@ def _remedy(pair: Pair) -> str:
         f"TLC must be able to compute its hidden variables ({', '.join(pair.hidden)}). "
         "Correct it, replace a definition with --const, or give a variable with --with."
     )
+
+
+def _without_initial_value(pair: Pair, text: str) -> list[str]:
+    if _INCOMPLETE_INITIAL_STATE not in text:
+        return []
+    lines = [line.removeprefix("/\\ ").strip() for line in text.splitlines()]
+    return [v.name for v in pair.subject.variables if f"{v.name} = null" in lines]
 
 
 def _reason(pair: Pair, text: str) -> str:

@@ -58,6 +58,9 @@ def choose(
             return spec_in_place_of(claimed[0], "the spec claims")
         if len(modelled) == 1 and modelled != ["Spec"] and not claimed:
             return spec_in_place_of(modelled[0], f"{source} checks")
+        usual = abstract_specs.of_parts(names, ["Spec"]).parts
+        if fuller := abstract_specs.fuller_specification(names, usual):
+            return spec_in_place_of(fuller, "it lacks some variables of")
         return Choice()
     if modelled:
         return chosen(modelled, f"as in {source}")

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import Diagnostic, InputError
-from auxtransform.generating.loading import load_subject
 from auxtransform.model.constants import AbstractInstance, Assigner
 from auxtransform.model.resolved import CONSTRAINTS
 from auxtransform.model.subject import Subject
@@ -17,6 +16,7 @@ from auxtransform.refining.pairing import (
     own_mapping,
     own_model,
     safety,
+    spec_formula,
 )
 from auxtransform.refining.pairing.abstract_formula import Choice
 from auxtransform.refining.pairing.own_model import Borrowed
@@ -43,7 +43,7 @@ from auxtransform.tlc.runner import Runner
 class Request(NamedTuple):
     """A question, completed from what the user has already written."""
 
-    question: Question  # with an instance's substitutions, and the borrowed constants' values
+    question: Question  # with the formula, an instance's substitutions, and borrowed values
     subject: Subject
     module: Source
     choice: Choice
@@ -113,7 +113,7 @@ class Pair(NamedTuple):
 def understand(question: Question) -> Request:
     libraries = [*question.location.libraries, *designation.folders_named(question)]
     replaced = [name.text for name, _ in question.constants]
-    subject = load_subject(question.location._replace(libraries=libraries), replaced)
+    subject = spec_formula.load(question.location._replace(libraries=libraries), replaced)
     named = designation.designate(question, subject)
     scope = subject.scopes.top.scope_named(as_name(named.module))
     designation.require_own_modules(question, subject, named.module)
@@ -127,8 +127,9 @@ def understand(question: Question) -> Request:
     borrowed = own_model.borrow(own, missing, replaced, mapping)
     choice = abstract_formula.choose(named, scope.exported, subject, own)
     constants = [*borrowed.values, *question.constants]
+    location = question.location._replace(spec=subject.location.spec)
     return Request(
-        question=question._replace(mapping=mapping, constants=constants),
+        question=question._replace(location=location, mapping=mapping, constants=constants),
         subject=subject,
         module=named.module,
         choice=choice,
