@@ -165,3 +165,62 @@ def test_files_of_0_1_0_with_an_unsound_symmetry(cli):
     assert cli("apply", "p.toml", "--verify").code == 1
     assert cli("apply", "p.toml").code == 0
     assert stock_tlc("MCMH.tla")[0] == 13
+
+
+COUNTED = r"""
+    EXTENDS Naturals, Sequences
+    VARIABLES x, kept
+    Tick == x' = 1 - x /\ TICK
+    Poll == x' = x /\ POLL
+    Spec == x = 0 /\ kept = START /\ [][Tick \/ Poll]_<<x, kept>>
+    OnlyX == x
+"""
+
+
+def polled(start, tick, poll):
+    body = COUNTED.replace("START", start).replace("TICK", tick).replace("POLL", poll)
+    module("M", body, "SPECIFICATION Spec VIEW OnlyX")
+
+
+@pytest.mark.parametrize("poll", ["kept' = 0", "IF x = 0 THEN kept' = 0 ELSE UNCHANGED kept"])
+def test_a_view_does_not_decide_which_steps_are_exempt_from_a_condition(cli, poll):
+    polled("0", "kept' = 1", poll)
+    cli("add-prophecy", "M.tla", "--var", "p", "--values", "{1, 2}", "--on", "Poll", "p = x")
+    assert stock_tlc("MCMPCond.tla")[0] == 13
+
+
+@pytest.mark.parametrize(
+    ("start", "tick", "poll"),
+    [
+        ("0", "kept' = kept + 1", "UNCHANGED kept"),
+        ("0", "kept' = kept + 1", "(kept' = kept \\/ kept' = kept - 1)"),
+        ("<< >>", "kept' = kept", "kept' = Append(kept, x)"),
+    ],
+)
+def test_an_endless_model_keeps_a_view_that_exempts_no_step(cli, start, tick, poll):
+    polled(start, tick, poll)
+    prophecy = ("--var", "p", "--values", "{0, 1}", "--on", "Poll", "p = x")
+    written = cli("add-prophecy", "M.tla", *prophecy)
+    assert (written.code, "VIEW" in written.err) == (0, False)
+    done = cli("check", "MP.tla", "--timeout", "60")
+    assert (done.code, "VIEW" in done.out + done.err) == (0, False)
+
+
+@pytest.mark.parametrize(("guard", "is_at_risk"), [("kept < 3", True), ("TRUE", False)])
+def test_added_steps_may_change_what_a_view_keeps(cli, guard, is_at_risk):
+    polled("0", f"{guard} /\\ kept' = kept + 1", "UNCHANGED kept")
+    done = cli("add-stuttering", "M.tla", "--var", "s", "--after", "Tick", "2", "--check")
+    assert done.code == 0
+    assert ("VIEW hides kept" in done.err) == is_at_risk
+    assert ("leaving out what the model's VIEW may hide" in done.out) == is_at_risk
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [("MH.tla", "[][NextH]", "[][NextH /\\ bag = {1}]"), ("MCMH.cfg", "SpecH", "Narrow")],
+)
+def test_a_formula_that_is_changed_by_hand_does_not_inherit_the_view(cli, file, old, new):
+    generated(cli, "VIEW Sizes")
+    edit("M.tla", "Alike ==", "Narrow == Spec\nAlike ==")
+    edit(file, old, new)
+    assert "VIEW is left out" in cli("check", "MH.tla").err

@@ -2,10 +2,16 @@
 
 from auxtransform.checking.coverage import Finding, Omission
 from auxtransform.checking.target import Target
-from auxtransform.emit.manifest import Manifest, ModelEntry
+from auxtransform.emit.manifest import Manifest, ModelEntry, stamp_of
 from auxtransform.model import reductions
 from auxtransform.model.reductions import ModelChanges
-from auxtransform.model.resolved import CONSTRAINTS, INVARIANTS_AND_PROPERTIES, REDUCTIONS, Model
+from auxtransform.model.resolved import (
+    CONSTRAINTS,
+    FORMULA,
+    INVARIANTS_AND_PROPERTIES,
+    REDUCTIONS,
+    Model,
+)
 from auxtransform.syntax.tree import Node
 
 
@@ -28,7 +34,15 @@ def fit_reductions(target: Target, entry: ModelEntry) -> list[Finding]:
     if warning := reductions.symmetry_warning(model, changes):
         model.remove("SYMMETRY")
         findings.append(warning)
-    return findings + _fit_view(target, model, changes)
+    findings += _fit_view(target, model, changes)
+    if target.stuttering_variables and entry is target.main:
+        findings += _about_added_steps(model, changes)
+    return findings
+
+
+def _about_added_steps(model: Model, changes: ModelChanges) -> list[Finding]:
+    risk = reductions.hidden_from_added_steps(model, changes)
+    return [Omission("what the model's VIEW may hide", risk)] if risk else []
 
 
 def _fit_view(target: Target, model: Model, changes: ModelChanges) -> list[Finding]:
@@ -52,6 +66,7 @@ def _changes(target: Target, entry: ModelEntry, next_state: Node) -> ModelChange
     if entry is target.main:
         differs = (
             _has_predictions(target.manifest)
+            or _may_have_another_formula(target)
             or _has_other_constraints(target)
             or _has_other_constants(target)
         )
@@ -65,6 +80,15 @@ def _has_predictions(record: Manifest) -> bool:
     """The plan is not at hand, but a prediction's condition cites a key like on.Send.predicts."""
     cited = (key for condition in record.conditions.values() for key in condition["keys"])
     return any("predicts" in key for key in cited)
+
+
+def _may_have_another_formula(target: Target) -> bool:
+    """Whether the main model names another, or a module that defines it has been edited."""
+    model = target.models[target.main]
+    named = [formula.text for formula in model.formulas(*FORMULA)]
+    is_ours = named == ["MCSpec" if target.manifest.assumptions else target.manifest.spec]
+    stamps = [stamp_of(module.source.text) for module in (target.module, model.root)]
+    return not (is_ours and all(stamp and stamp.is_intact for stamp in stamps))
 
 
 def _has_other_constraints(target: Target) -> bool:

@@ -136,7 +136,8 @@ class ModelGenerator:
         module = draft.module
         notes = list(draft.diagnostics)
         view_position = len(module.items)
-        if any(self._kinds[variable] == "stuttering" for variable in declared):
+        has_added_steps = any(self._kinds[variable] == "stuttering" for variable in declared)
+        if has_added_steps:
             notes += self._let_added_steps_pass(module, draft.model)
         notes += self._assign_constants(draft, evaluated)
         # The view depends on the constants, but is written before their definitions.
@@ -146,6 +147,8 @@ class ModelGenerator:
         module.items += later
         if draft.entry.purpose == "main":
             notes += self._reductions.unviewed_but_read(changes.checks)
+            if has_added_steps and not self._plan.trusts_reductions:
+                notes += reductions.added_steps_warnings(draft.model, changes)
         if self._plan.trusts_reductions:
             return draft._replace(diagnostics=notes, trusts=list(warnings))
         return draft._replace(diagnostics=[*notes, *warnings.values()])

@@ -7,6 +7,7 @@ from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import Model
 from auxtransform.semantics import terms
 from auxtransform.semantics.levels import Level, level
+from auxtransform.semantics.progress import always_changes, counts_or_appends
 from auxtransform.semantics.subactions import arms_of, outside_arms
 from auxtransform.semantics.symbols import Definition, Standard, Variable
 from auxtransform.syntax.tree import Node
@@ -25,6 +26,7 @@ class Influence:
         self._matter: set[Variable] = set()
         self._sources: dict[Variable, set[Variable]] = defaultdict(set)
         self._assigns: dict[Definition, _Variables] = {}
+        self._settles: dict[Definition, _Variables] = {}
 
     def closure(self) -> set[Variable]:
         found = list(self._matter)
@@ -39,25 +41,57 @@ class Influence:
         if impurities(self._model, nodes):
             self._matter.update(self._model.variables)
 
-    def require(self, condition: Node) -> None:
-        """Follows a side condition, which says what holds of the steps that some action takes."""
+    def require(self, condition: Node, exempting: _Variables = frozenset()) -> None:
+        """Follows a side condition, which says what holds of the steps that some action takes.
+
+        A step that changes nothing is exempt. Whether it is one may depend on the `exempting`.
+        """
         node = condition.bare()
         parts = node.children
         definition = terms.called(node)
-        if node.kind == "box" or node.is_operator("[]"):
+        if node.is_operator("[]"):
             self.require(parts[0])
+        elif node.kind == "box":
+            subscript = frozenset(whole_variables(self._model, parts[1]))
+            if subscript != self._model.reads(parts):
+                self.read([parts[1]])
+            self.require(parts[0], subscript)
         elif node.kind in ("and", "forall", "if", "case"):
             arms = range(len(parts)) if node.kind == "and" else arms_of(node)
             self.read(part for index, part in enumerate(parts) if index not in arms)
             for arm in arms:
-                self.require(parts[arm])
+                self.require(parts[arm], exempting)
         elif node.is_operator("=>"):
             self.generate(parts[0])
-            self.require(parts[1])
+            self.require(parts[1], exempting - self._settled(parts[0]))
         elif definition and level(node) == Level.TEMPORAL:
             self.require(definition.body)
         else:
             self.read([node])
+            self._matter |= exempting
+
+    def _settled(self, action: Node) -> _Variables:
+        """The variables that have no say in whether a step of the action changes anything."""
+        node = action.bare()
+        node = node if node.children else self._model.meaning(node)
+        parts, symbol = node.children, node.symbol
+        if node.kind in ("or", "if", "case", "exists", "let"):
+            first, *others = (self._settled(parts[arm]) for arm in arms_of(node))
+            return first.intersection(*others)
+        if always_changes(node) or counts_or_appends(node):
+            return frozenset(self._model.variables)
+        if node.kind == "and":
+            return frozenset().union(*map(self._settled, parts))
+        if node.is_operator("UNCHANGED"):
+            return frozenset(whole_variables(self._model, parts[0]))
+        if (variable := _assigned(node)) and parts[1].bare().symbol is variable:
+            return frozenset([variable])
+        if not isinstance(symbol, Definition) or self._model.replacement(symbol):
+            return frozenset()
+        if symbol not in self._settles:
+            self._settles[symbol] = frozenset()  # inside a recursion
+            self._settles[symbol] = self._settled(symbol.body)
+        return self._settles[symbol]
 
     def generate(self, node: Node) -> _Variables:
         """Follows a formula from which TLC generates steps. Returns the variables that it sets."""

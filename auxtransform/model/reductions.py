@@ -103,6 +103,26 @@ def hidden_but_needed(
     return sorted(missing, key=lambda variable: variable.name)
 
 
+def hidden_from_added_steps(model: Model, changes: ModelChanges) -> str:
+    """What a VIEW that the user vouches for may lose, once added steps change TLC's order.
+
+    One that hides a step counter relies on TLC reaching each state by a shortest path. It stays,
+    since the model may be endless without it. This is empty if the VIEW is shown to be sound.
+    """
+    hidden = hidden_but_needed(model, changes._replace(has_other_behaviours=True))
+    names = ", ".join(variable.name for variable in hidden)
+    return names and (
+        f"the model's VIEW hides {names}, and with added steps "
+        "TLC may keep other values of that than in your own model"
+    )
+
+
+def added_steps_warnings(model: Model, changes: ModelChanges) -> list[Diagnostic]:
+    view, risk = model.formula("VIEW"), hidden_from_added_steps(model, changes)
+    remedy = "If that bounds the behaviours, as a step counter does, add it to the VIEW."
+    return [Diagnostic("warning", risk, view.place, remedy)] if view and risk else []
+
+
 def view_warning(model: Model, missing: Sequence[Variable], *, is_kept: bool) -> Diagnostic:
     view = model.formula("VIEW")
     names = ", ".join(variable.name for variable in missing)

@@ -3,7 +3,7 @@
 from auxtransform.semantics import copying, terms
 from auxtransform.semantics.levels import Level, level
 from auxtransform.semantics.subactions import arms_of
-from auxtransform.semantics.symbols import Variable
+from auxtransform.semantics.symbols import Standard, Variable
 from auxtransform.syntax.tree import Node
 
 # A variable or an entry of one, with a literal that it is known to equal.
@@ -12,7 +12,10 @@ _DEEPEST = 12  # definitions; giving up costs only one more test in the generate
 
 
 def always_changes(action: Node, known: _Known | None = None, depth: int = 0) -> bool:
-    """True if, as with a program counter, it tests for one literal and then sets another."""
+    """True if, as with a program counter, it tests for one literal and then sets another.
+
+    Generated text depends on this, so to recognise more forms takes a new edition.
+    """
     node, known = action.bare(), dict(known or {})
     if level(node) < Level.ACTION or depth > _DEEPEST:
         return False
@@ -32,6 +35,19 @@ def always_changes(action: Node, known: _Known | None = None, depth: int = 0) ->
         return False
     place, value = update
     return _has_one_spelling(value) and place in known and known[place] != value.text
+
+
+def counts_or_appends(node: Node) -> bool:
+    """Whether it is x' = x + 1, x' = x - 1 or x' = Append(x, e)."""
+    if not (node.is_operator("=") and node.children[0].bare().is_operator("'")):
+        return False
+    variable, value = node.children[0].bare().children[0].bare().symbol, node.children[1].bare()
+    operator, operands = value.symbol, [operand.bare() for operand in value.children]
+    if not isinstance(operator, Standard) or operator.replacement or len(operands) != 2:
+        return False
+    is_one = operands[1].kind == "literal" and operands[1].text == "1"
+    is_other = operator.name == "Append" or (operator.name in ("+", "-") and is_one)
+    return is_other and isinstance(variable, Variable) and operands[0].symbol is variable
 
 
 def _has_one_spelling(value: Node) -> bool:
