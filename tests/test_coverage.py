@@ -37,6 +37,12 @@ def test_a_plain_pass_leaves_out_nothing(cli):
     assert (result["verdict"], result["leaves_out"]) == ("pass", [])
 
 
+def test_a_choice_among_numerals_qualifies_a_pass(cli):
+    step = "side' = (CHOOSE s \\in {ToString(2), ToString(1)} : TRUE) /\\ UNCHANGED n"
+    result = main_result(cli, f"Init /\\ [][{step}]_vars")
+    assert result["leaves_out"] == ["the other strings that a CHOOSE may pick"]
+
+
 def test_the_first_line_says_what_is_left_out(cli):
     module("M", STAIRS + "    Spec == Init /\\ [][Next]_n", MODEL + "CONSTRAINT Low")
     first = cli("check", history_plan("", "init = 0")).out.splitlines()[0]

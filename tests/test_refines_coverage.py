@@ -5,7 +5,7 @@ import pytest
 import auxtransform
 from auxtransform.generating.loading import load_subject
 from auxtransform.model.locating import Location
-from auxtransform.refining.pairing.stability import unstable
+from auxtransform.model.stability import unstable
 from helpers import module
 
 HEAD = "EXTENDS Naturals, Sequences, TLC\nVARIABLE x\n"

@@ -10,7 +10,7 @@ from auxtransform.checking.coverage import Finding, NoPass, NoVerdict, Omission
 from auxtransform.checking.target import Target
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic
-from auxtransform.model import reductions
+from auxtransform.model import reductions, stability
 from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS, FORMULA, INVARIANTS_AND_PROPERTIES, Model
 from auxtransform.semantics import namesakes
@@ -25,6 +25,7 @@ _DISPENSABLE = ("ALIAS", "_PERIODIC", "_RL_REWARD")
 def review(target: Target, entry: ModelEntry) -> list[Finding]:
     """The findings for the model that `entry` names: the main one, or one for side conditions."""
     findings = [*_impurities(target, entry), *_constraints(target, entry)]
+    findings += _choices(target.models[entry])
     if entry is target.main:
         findings += staleness.review(target.module, target.workspace)
         findings += staleness.dropped_safety(target.manifest, target.models[entry].scopes)
@@ -57,6 +58,17 @@ def _impurities(target: Target, entry: ModelEntry) -> Iterator[Finding]:
 def _described(impurity: Node) -> str:
     where = f" at {impurity.place}" if impurity.place else ""
     return f"{impurity.text}{where}, which is no function of the state"
+
+
+def _choices(model: Model) -> Iterator[Finding]:
+    evaluated = model.formulas(*FORMULA, *CONSTRAINTS, *INVARIANTS_AND_PROPERTIES)
+    if choice := stability.choice_among_numerals(model, evaluated):
+        where = f" at {choice.place}" if choice.place else ""
+        yield Omission(
+            "the other strings that a CHOOSE may pick",
+            f"the CHOOSE{where} may pick among strings that are built while TLC runs, "
+            "which TLC may order otherwise in your own model",
+        )
 
 
 def beyond_constraints(model: Model) -> list[Omission]:

@@ -7,6 +7,7 @@ check a property. Otherwise the abstract spec is explored along the spec's steps
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import NoVerdictError
+from auxtransform.model import stability
 from auxtransform.probes.observations import Observations
 from auxtransform.refining.comparing import deciding
 from auxtransform.refining.comparing.deciding import Decision, UnsettledError
@@ -18,7 +19,7 @@ from auxtransform.refining.exploring.spec_graph import SpecGraph
 from auxtransform.refining.exploring.spec_model import spec_model
 from auxtransform.refining.exploring.spec_search import Search, default_workers
 from auxtransform.refining.monitor import Monitor
-from auxtransform.refining.pairing import review, stability
+from auxtransform.refining.pairing import review
 from auxtransform.refining.pairing.assumptions import Assumptions
 from auxtransform.refining.pairing.pair import Pair
 from auxtransform.syntax import build

@@ -4,10 +4,11 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError
+from auxtransform.model import stability
 from auxtransform.model.influence import whole_variables
 from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS, Model
-from auxtransform.refining.pairing import safety, stability
+from auxtransform.refining.pairing import safety
 from auxtransform.refining.pairing.pair import Pair
 from auxtransform.refining.results import Omission
 from auxtransform.semantics.formula import Formula
