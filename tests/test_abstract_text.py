@@ -118,3 +118,26 @@ def test_a_found_plan_keeps_visible_what_only_the_models_module_defines(cli):
     assert tomllib.loads(Path("p.toml").read_text())["module"] == "MCM.tla"
     edit("MCM.tla", "2 * x", "3 * x")
     assert cli("check", "p.toml").code == 1
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        "Start == x \\in 0..1 /\\ h = x /\\ ENABLED (h = 0 /\\ x' = 1)",
+        "Start == x \\in 0..1 /\\ h = x /\\ ENABLED (h' = 0)",
+        "Can(A) == ENABLED A\nStart == x \\in 0..1 /\\ h = x /\\ Can(h = 0 /\\ x' = 1)",
+    ],
+)
+def test_an_initial_state_is_not_lost_to_an_enabled(cli, start):
+    path = plan(BY_STEPS)
+    edit("Top.tla", "Start == x \\in 0..1 /\\ h = 0", start)
+    done = cli("apply", path)
+    assert (done.code, "has h under an ENABLED" in done.err) == (2, True)
+
+
+def test_an_initial_state_is_not_lost_to_a_replacement_that_reads_a_hidden_variable(cli):
+    path = plan(BY_STEPS, head="constants.Fine = 'h = 0'")
+    edit("M.tla", "Init ==", "Fine == TRUE\nInit ==")
+    edit("Top.tla", "Start == x \\in 0..1 /\\ h = 0", "CONSTANT Fine\nStart == h = x /\\ Fine")
+    done = cli("apply", path)
+    assert (done.code, "reads the hidden variable h" in done.err) == (2, True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from auxtransform.emit.manifest import WITHIN, ModelEntry
-from auxtransform.errors.diagnostics import Diagnostic
+from auxtransform.errors.diagnostics import Diagnostic, InputError
 from auxtransform.generating.reducing import Reductions, original_variables
 from auxtransform.model import reductions
 from auxtransform.model.constants import Assigner
@@ -95,9 +95,25 @@ class ModelGenerator:
             next=given.next, checks=constraints, conditions=model.formulas(*_KEYWORD_FOR.values())
         )
         evaluated = [*(self._generated(name) for name in given.conditions), *constraints]
-        return self._completed(
-            GeneratedModel(entry, module, model, [], ()), given.declared, changes, evaluated
-        )
+        draft = GeneratedModel(entry, module, model, [], ())
+        completed = self._completed(draft, given.declared, changes, evaluated)
+        self._refuse_reading_placeholders(model, [given.spec, *evaluated])
+        return completed
+
+    def _refuse_reading_placeholders(self, model: Model, evaluated: Sequence[Node]) -> None:
+        """In a model of conditions, the hidden variables of `steps` do not have their values."""
+        hidden = {variable for variable, kind in self._kinds.items() if kind == "hidden"}
+        for node in model.reach(evaluated) if hidden else ():
+            replacement = model.replacement(node.symbol)
+            by = replacement.by if replacement else None
+            if by and (read := model.reads([build.call(by)]) & hidden):
+                name = min(variable.name for variable in read)
+                raise InputError(
+                    f"an initial predicate uses {node.text}, "
+                    f"whose replacement reads the hidden variable {name}",
+                    node.place,
+                    "Say that with the key init of [refinement] instead.",
+                )
 
     def _within(self, constraints: Sequence[Node], module: Extension, condition: str) -> Node:
         """TLC also checks invariants just outside a constraint, where it takes no more steps."""

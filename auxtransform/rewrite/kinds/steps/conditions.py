@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Sequence
 
+from auxtransform.errors.diagnostics import InputError
 from auxtransform.rewrite import spec as specs
 from auxtransform.rewrite.kinds.steps.performed import Performed
 from auxtransform.rewrite.layer import Layer, PlannedAction, as_test
@@ -24,6 +25,7 @@ _INITIAL_STATES_MEANS = (
     "hidden one gets a 0, which nothing reads. The condition below primes them instead, and "
     "ENABLED looks for their real values."
 )
+_WITHOUT_IT = "Write the abstract initial predicate without it."
 
 
 def require_following(
@@ -96,7 +98,8 @@ def require_start(layer: Layer, result: SplitSpec, start: Node, hidden: Sequence
 
     This is checked on the original's initial states, since the result lacks those that fail.
     """
-    inlined = copying.inlined(start, hidden, "Write the abstract initial predicate without it.")
+    inlined = copying.inlined(start, hidden, _WITHOUT_IT)
+    _refuse_captured_primes(inlined, hidden)
     primed = terms.replace(inlined, {variable: _primed(variable) for variable in hidden})
     layer.claim("starts", layer.formula_of("starts", start=primed))
 
@@ -109,6 +112,16 @@ def require_start(layer: Layer, result: SplitSpec, start: Node, hidden: Sequence
     whole = layer.module.define("InitialStates", body, comment=comment)
     spec = result._replace(whole=whole, next=no_step)
     layer.rewriting.conditions.check_apart(spec, layer.rewriting.declared)
+
+
+def _refuse_captured_primes(start: Node, hidden: Sequence[Variable]) -> None:
+    """An ENABLED of the abstract spec's own would take the primes that the condition adds."""
+    for variable in hidden:
+        value = Bound(variable.name)
+        if not facts(terms.replace(start, {variable: build.call(value)})).reads_only_now(value):
+            place = next((n.place for n in terms.reach([start]) if n.is_operator("ENABLED")), None)
+            message = f"the abstract initial predicate has {variable.name} under an ENABLED"
+            raise InputError(message, place, _WITHOUT_IT)
 
 
 def _also_initially(layer: Layer) -> list[Node]:
