@@ -224,3 +224,25 @@ def test_a_formula_that_is_changed_by_hand_does_not_inherit_the_view(cli, file, 
     edit("M.tla", "Alike ==", "Narrow == Spec\nAlike ==")
     edit(file, old, new)
     assert "VIEW is left out" in cli("check", "MH.tla").err
+
+
+@pytest.mark.parametrize(
+    ("view", "body", "counter", "options"),
+    [
+        ("", "init = 0\non.Flip = 'Up(h)'\nview = false", "h", []),
+        ("VIEW OnlyX", "init = 0\non.Flip = '0'", "n", ["--trust-reductions"]),
+    ],
+)
+def test_a_loop_that_only_a_view_closes_is_no_violation(cli, view, body, counter, options):
+    spec = r"""
+        EXTENDS Naturals
+        VARIABLES x, n
+        Up(k) == IF k < 3 THEN k + 1 ELSE k
+        Flip == x' = 1 - x /\ n' = NEXT
+        Spec == x = 0 /\ n = 0 /\ [][Flip]_<<x, n>> /\ WF_x(Flip)
+        OnlyX == x
+    """
+    module("M", spec.replace("NEXT", "Up(n)" if view else "n"), f"SPECIFICATION Spec {view}")
+    plan = history_plan(checking(f"<>({counter} = 3)", "properties"), body)
+    done = cli("check", plan, *options)
+    assert (done.code, "its loop may close only" in done.out) == (3, True)

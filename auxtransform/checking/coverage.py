@@ -26,7 +26,13 @@ class NoVerdict(NamedTuple):
     reason: str
 
 
-Caveat = Omission | NoPass | NoVerdict
+class NoLoop(NamedTuple):
+    """TLC may take two states for one, so a violation that ends in a loop becomes no verdict."""
+
+    reason: str
+
+
+Caveat = Omission | NoPass | NoVerdict | NoLoop
 Finding = Caveat | Diagnostic
 
 
@@ -34,6 +40,8 @@ def qualified(result: Result, findings: Iterable[Finding]) -> Result:
     """The result, saying no more than is known."""
     findings = list(findings)
     reasons = [each.reason for each in findings if isinstance(each, NoVerdict)]
+    if result.loop is not None:
+        reasons += [each.reason for each in findings if isinstance(each, NoLoop)]
     if result.verdict == "violation" and reasons:
         return unconfirmed(result, reasons[0])
     if result.verdict not in ("pass", "simulated"):

@@ -1,9 +1,10 @@
 """Fits SYMMETRY and VIEW to a generated model again, since its files may be old or edited."""
 
-from auxtransform.checking.coverage import Finding, Omission
+from auxtransform.checking.coverage import Finding, NoLoop, Omission
 from auxtransform.checking.target import Target
 from auxtransform.emit.manifest import Manifest, ModelEntry, stamp_of
 from auxtransform.model import reductions
+from auxtransform.model.influence import whole_variables
 from auxtransform.model.reductions import ModelChanges
 from auxtransform.model.resolved import (
     CONSTRAINTS,
@@ -25,7 +26,7 @@ def fit_reductions(target: Target, entry: ModelEntry) -> list[Finding]:
     if trusted := target.manifest.trusted.get(entry.name):
         names = " and ".join(trusted)
         explanation = f"it rests on the model's {names}, taken on trust"
-        return [Omission(f"what the model's {names} may hide", explanation)]
+        return [Omission(f"what the model's {names} may hide", explanation), _no_loop(names)]
     spec = target.formula(entry) if model.formulas(*REDUCTIONS) else None
     if spec is None:
         return []
@@ -51,7 +52,7 @@ def _fit_view(target: Target, model: Model, changes: ModelChanges) -> list[Findi
         warning = reductions.view_warning(model, originals, is_kept=False)
         model.remove("VIEW")
         return [warning]
-    return [
+    findings: list[Finding] = [
         Omission(
             f"states that differ only in {variable.name}",
             f"{variable.name} is left out of the VIEW, but what is checked reads it, "
@@ -59,6 +60,19 @@ def _fit_view(target: Target, model: Model, changes: ModelChanges) -> list[Findi
         )
         for variable in missing
     ]
+    return [*findings, _no_loop("VIEW")] if missing or _hides_a_guard(target, model) else findings
+
+
+def _hides_a_guard(target: Target, model: Model) -> bool:
+    """Whether the VIEW hides an added variable that can disable a step."""
+    view = model.formula("VIEW")
+    hidden = set(model.variables) - whole_variables(model, view) if view else set()
+    kinds = {target.manifest.variables.get(variable.name, "history") for variable in hidden}
+    return bool(kinds - {"history"})
+
+
+def _no_loop(reduction: str) -> NoLoop:
+    return NoLoop(f"its loop may close only because of the model's {reduction}")
 
 
 def _changes(target: Target, entry: ModelEntry, next_state: Node) -> ModelChanges:
