@@ -21,6 +21,8 @@ class Heading(NamedTuple):
 
 def comment(text: str, *, wraps: bool = False) -> str:
     """Any text as comment lines. With `wraps`, long ones are broken unless they are indented."""
+    if not text:
+        return ""
     lines = []
     for line in map(_printable, text.splitlines()):
         is_long_prose = len(_PREFIX + line) > LINE and not line.startswith(" ")

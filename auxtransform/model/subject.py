@@ -44,7 +44,7 @@ class Loader(NamedTuple):
         return ModelledSpec(self, spec, path, config, model)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class ModelledSpec:
     """`input` is the user's spec, and `root` the model's module, which may be the same."""
 
@@ -85,7 +85,7 @@ class ModelledSpec:
         return "a model with --model" + (f" {source.shown(example)}" if example else "")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Subject(ModelledSpec):
     base: ModuleText  # the module that the generated one extends
     formula: Formula

@@ -31,7 +31,7 @@ class SplitSpec(NamedTuple):
 
 
 def identifier(name: str) -> str:
-    return "".join(c if c.isalnum() else "_" for c in name)
+    return name if name.isalnum() else "".join(c if c.isalnum() else "_" for c in name)
 
 
 def always(action: Node, subscript: Node) -> Node:
@@ -47,6 +47,8 @@ def assemble(subactions: Sequence[Subaction], module: Extension, suffix: str) ->
 
     def alternatives(subs: Sequence[Subaction], depth: int) -> Node:
         """The subactions share the first `depth` frames of their paths."""
+        if len(subs) == 1:
+            return build.junction("or", [one(list(subs), depth)])
 
         def frame_of(sub: Subaction) -> int:
             frame = sub.path[depth] if depth < len(sub.path) else sub

@@ -1,6 +1,6 @@
 """A module under construction: its names, and its contents as trees."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import InputError, Place
@@ -102,7 +102,8 @@ class Extension:
         self.floating: list[Define | Instantiate] = []  # each goes just before its first use
         self.reserved: set[str] = set()
         self._nearby = nearby
-        self._defined: dict[object, Definition] = {}
+        self._latest: dict[str, Definition] = {}  # by the name that was wanted
+        self._by_fingerprint: dict[object, Definition] = {}
 
     def resolver(self) -> Resolver:
         return self.scopes.top.resolver(self.names)
@@ -111,8 +112,10 @@ class Extension:
         return name in self.names or name in self._nearby
 
     def fresh(self, wanted: str) -> str:
-        avoided: list[Container[str]] = [self.names, self._nearby, self.reserved, _STANDARD_NAMES]
-        name = unused_name(wanted, lambda n: any(n in names for names in avoided))
+        def is_avoided(name: str) -> bool:
+            return self.is_taken(name) or name in self.reserved or name in _STANDARD_NAMES
+
+        name = unused_name(wanted, is_avoided)
         self.reserved.add(name)
         return name
 
@@ -158,16 +161,28 @@ class Extension:
     ) -> Node:
         """Defines `body` and returns a call. Bound identifiers that it uses become parameters."""
         parameters, body = _parameters_for(body, leading)
-        key = (name, len(parameters), terms.fingerprint(body, parameters))
-        if key not in self._defined:
+        definition = self._defined_alike(name, parameters, body)
+        if definition is None:
             fresh = self.fresh(name)
             definition = Definition(
                 fresh, parameters, lambda: body, spelling=((fresh, len(parameters)),)
             )
-            self._defined[key] = definition
+            self._latest[name] = definition
             self.names[definition.name] = definition
             self.items.append(Define(definition, comment=comment))
-        return self._defined[key](*map(build.call, parameters))
+        return definition(*map(build.call, parameters))
+
+    def _defined_alike(self, name: str, parameters: list[Bound], body: Node) -> Definition | None:
+        """Most names are wanted only once, so no fingerprint is taken until the second time."""
+        latest = self._latest.get(name)
+        if latest is None:
+            return None
+
+        def key(parameters: Sequence[Bound], body: Node) -> object:
+            return (name, len(parameters), terms.fingerprint(body, parameters))
+
+        self._by_fingerprint[key(latest.parameters, latest.body)] = latest
+        return self._by_fingerprint.get(key(parameters, body))
 
     def named(self, name: str, formula: Node) -> Node:
         """A definition that is written even if only a model uses it."""

@@ -45,13 +45,14 @@ _NOTHING = Facts()
 
 
 def _join(parts: Iterable[Facts], level: Level = Level.CONSTANT) -> Facts:
-    reads = _NOTHING.reads
+    """It is one of the parts if that covers the others, as is usual, since new facts are slow."""
+    found = Facts(level) if level else _NOTHING
     for part in parts:
-        if part.level > level:
-            level = part.level
-        if not part.reads <= reads:
-            reads = reads | part.reads if reads else part.reads
-    return Facts(level, reads)
+        if part.level >= found.level and part.reads >= found.reads:
+            found = part
+        elif part.level > found.level or not part.reads <= found.reads:
+            found = Facts(max(found.level, part.level), found.reads | part.reads)
+    return found
 
 
 def _in_mode(found: Facts, mode: int) -> Facts:
@@ -95,22 +96,22 @@ class _Analysis:
         # What is learnt inside a recursion is incomplete, and is kept only until it ends.
         self._recursing: set[Definition] = set()
         self._provisional: dict[Definition, Facts] = {}
+        self._of_variables: dict[Variable, Facts] = {}
 
     def of(self, node: Node) -> Facts:
-        if isinstance(node.memo, Facts):
-            return node.memo
+        found = node.memo
+        if isinstance(found, Facts):
+            return found
+        if node.kind in ("literal", "binder"):
+            return _NOTHING
         parts = [self.of(child) for child in node.children] if node.children else []
-        found = self._combine(node, parts)
+        found = self._applied(node.symbol, parts) if node.symbol else self._built_in(node, parts)
         if not self._recursing:
             node.memo = found
         return found
 
-    def _combine(self, node: Node, parts: list[Facts]) -> Facts:
+    def _built_in(self, node: Node, parts: list[Facts]) -> Facts:
         kind, text = node.kind, node.text
-        if kind in ("literal", "binder"):
-            return _NOTHING
-        if node.symbol:
-            return self._applied(node.symbol, parts)
         if kind in ("name", "prefix", "postfix", "infix"):
             if text == "'":
                 return _in_mode(_join(parts), _PRIMED)
@@ -120,6 +121,7 @@ class _Analysis:
                 return _in_mode(_join(parts), _ENABLED)
             if text in operators.TEMPORAL:
                 return _join(parts, Level.TEMPORAL)
+            return _join(parts)
         if kind in ("box", "angle"):
             return _join([*parts, _in_mode(parts[1], _PRIMED)])
         if kind == "let":
@@ -143,7 +145,9 @@ class _Analysis:
 
     def _applied(self, symbol: Symbol, arguments: Sequence[Facts]) -> Facts:
         if isinstance(symbol, Variable):
-            return Facts(Level.STATE, frozenset([(symbol, _PLAIN)]))
+            if symbol not in self._of_variables:
+                self._of_variables[symbol] = Facts(Level.STATE, frozenset([(symbol, _PLAIN)]))
+            return self._of_variables[symbol]
         if isinstance(symbol, Bound):
             value = self.of(symbol.value) if symbol.value else _NOTHING
             own = Facts(Level.CONSTANT, frozenset([(symbol, _PLAIN)]))

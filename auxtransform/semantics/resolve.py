@@ -102,11 +102,11 @@ class Resolver:
         self, node: Node, entry: Entry, arity: int | None, leading: list[Node] | None = None
     ) -> Node:
         """The name with its arguments, as an operator of `arity` (0 for a value; None for any)."""
+        if isinstance(entry, Symbol) and not (node.children or entry.arity or arity):
+            return Node("name", node.text, (), node.glue, node.span, entry)  # the usual case
         if isinstance(entry, NamedInstance):
             remedy = f"Write {node.text}!Name."
             raise InputError(f"{node.text} is an instance, not a value", node.place, remedy)
-        if not (node.children or entry.arity or arity or isinstance(entry, Macro)):
-            return Node("name", node.text, (), node.glue, node.span, entry)  # the usual case
         expected: list[int | None] = [None] * entry.arity
         if isinstance(entry, Definition):
             leading = leading or [build.call(symbol) for symbol in entry.implicit]

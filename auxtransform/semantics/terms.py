@@ -38,15 +38,21 @@ def _copy(node: Node, values: dict[Symbol, Node]) -> Node:
         if node.kind == "binder":
             return Node("binder", node.text, (), node.glue, node.span, value.symbol)
         return value
-    binders = [binder.symbol for binder in node.binders() if binder.symbol]
-    outer = {bound: values[bound] for bound in binders if bound in values}
-    values |= {bound: build.call(Bound(bound.name, bound.arity)) for bound in binders}
+    if binders := node.binders():
+        return _copy_with_new_symbols(node, [b.symbol for b in binders if b.symbol], values)
     children = [_copy(child, values) for child in node.children]
-    for bound in binders:
-        values.pop(bound, None)
-    values |= outer
     if symbol in values:
         return apply(values[symbol], children, node.kind == "infix")
+    return build.rebuild(node, children)
+
+
+def _copy_with_new_symbols(node: Node, bound: list[Symbol], values: dict[Symbol, Node]) -> Node:
+    outer = {symbol: values[symbol] for symbol in bound if symbol in values}
+    values |= {symbol: build.call(Bound(symbol.name, symbol.arity)) for symbol in bound}
+    children = [_copy(child, values) for child in node.children]
+    for symbol in bound:
+        values.pop(symbol, None)
+    values |= outer
     return build.rebuild(node, children)
 
 
@@ -116,7 +122,8 @@ def free_bound(*nodes: Node) -> list[Bound]:
             if binders := node.binders():
                 inner = inner | {binder.symbol for binder in binders}
             for child in node.children:
-                visit(child, inner)
+                if child.children or child.symbol:
+                    visit(child, inner)
 
     for node in nodes:
         visit(node, frozenset())

@@ -50,7 +50,8 @@ class Unfolder:
             return frozenset()
         found: set[str] = set()
         for child in node.children:
-            found |= self.mentions(child)
+            if child.children or isinstance(child.symbol, Definition):
+                found |= self.mentions(child)
         if node.kind == "definition":
             found.add(node.children[0].text)
         if isinstance(definition := node.symbol, Definition):
@@ -106,7 +107,11 @@ class Unfolder:
         return copying.obstacle(definition)
 
     def enter(self, sub: Subaction) -> Subaction:
-        body = terms.unfold(sub.core)
+        definition = sub.core.symbol
+        assert isinstance(definition, Definition)
+        # Nothing on the path binds the outermost definition's identifiers, so it needs no copy.
+        is_outermost = len(sub.path) == 1 and not definition.arity
+        body = definition.body if is_outermost else terms.unfold(sub.core)
         self._count_expansion(body, body.size + len(sub.path))
         return sub.deeper(body)
 

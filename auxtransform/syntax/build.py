@@ -240,10 +240,12 @@ def bullets(kind: Literal["and", "or"], items: Iterable[Node]) -> Node:
 def junction(kind: Literal["and", "or"], items: Sequence[Node]) -> Node:
     """On one line if the items are few and simple, or else an aligned list."""
     flat = [i for item in items for i in (item.children if item.kind == kind else [item])]
+    if len(flat) == 1:
+        return bullets(kind, flat)
     simple = all(
         item.kind in ("name", "prefix", "fairness") and item.size < _LONG_OPERAND for item in flat
     )
-    if len(flat) == 1 or not simple:
+    if not simple:
         return bullets(kind, flat)
     if sum(len(node.text) + _BETWEEN_WORDS for item in flat for node in item.walk()) > _ONE_LINE:
         return bullets(kind, flat)

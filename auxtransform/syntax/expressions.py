@@ -1,6 +1,7 @@
 """From the grammar's tree to our own, for expressions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 from auxtransform.errors import limits
 from auxtransform.errors.diagnostics import InputError
@@ -86,9 +87,8 @@ class Converter:
     def convert(self, raw: RawNode) -> Node:
         kind = raw.type
         if kind in _NAMES or kind in _OPERATOR_NAMES:
-            span = self._parsed.span(raw)
-            name = operators.canonical(self._parsed.text[span.start : span.end])
-            return Node("name", name, (), ("",), span)
+            name, span = self._parsed.token(raw)
+            return Node("name", operators.canonical(name), (), ("",), span)
         self._depth += 1
         if self._depth > limits.EXPRESSION_DEPTH:
             where = self._parsed.start(raw)
@@ -98,7 +98,7 @@ class Converter:
         if kind in _KINDS:
             node = self._node(_KINDS[kind], "", raw, self._parts(raw))
         else:
-            node = getattr(self, f"_convert_{kind}", self._literal)(raw)
+            node = _converter_of(kind)(self, raw)
         self._depth -= 1
         return node
 
@@ -107,6 +107,9 @@ class Converter:
 
     def binder(self, raw: RawNode) -> Node:
         """An identifier or an operator, such as `Op(_, _)`, where it is declared."""
+        if raw.type == "identifier":
+            name, span = self._parsed.token(raw)
+            return Node("binder", operators.canonical(name), (), ("",), span)
         holes = ["_" for child in raw.children if child.type == "placeholder"]
         name = self.name_of(raw.child_by_field_name("name") or raw)
         glue = f"({', '.join(holes)})" if holes else ""
@@ -129,17 +132,19 @@ class Converter:
     def _parts(self, raw: RawNode) -> list[Node]:
         found = []
         for child in raw.named_children:
-            if child.type in _GROUPS:
+            kind = child.type
+            if kind in _GROUPS:
                 found += self._parts(child)
-            elif child.type not in _PUNCTUATION:
+            elif kind not in _PUNCTUATION:
                 found.append(self.convert(child))
         return found
 
     def _node(self, kind: Kind, text: str, raw: RawNode, children: Sequence[Node]) -> Node:
-        return self._spanning(kind, text, self._parsed.span(raw), children)
+        span = self._parsed.span(raw)
+        return Node(kind, text, tuple(children), self._glue(span, children), span)
 
-    def _spanning(self, kind: Kind, name: str, span: Span, children: Sequence[Node]) -> Node:
-        """The node whose glue is all of the span's text around its children."""
+    def _glue(self, span: Span, children: Sequence[Node]) -> tuple[str, ...]:
+        """All of the span's text around the children."""
         text = self._parsed.text
         position = span.start
         glue = []
@@ -151,7 +156,7 @@ class Converter:
         whole = "".join(glue)
         if "\n" in whole or not whole.isascii():
             glue = [_movable(piece, self._parsed.column(span.start)) for piece in glue]
-        return Node(kind, name, tuple(children), tuple(glue), span)
+        return tuple(glue)
 
     def _literal(self, raw: RawNode) -> Node:
         span = self._parsed.span(raw)
@@ -160,10 +165,10 @@ class Converter:
 
     def _convert_bound_op(self, raw: RawNode) -> Node:
         head, *arguments = raw.named_children
-        name = self.name_of(head)
-        node = self._node("name", name, raw, [self.convert(a) for a in arguments])
-        glue = ("(" + node.glue[0].rpartition("(")[2], *node.glue[1:])
-        return Node("name", name, node.children, glue, node.span)
+        span, children = self._parsed.span(raw), tuple([self.convert(a) for a in arguments])
+        opening, *others = self._glue(span, children)
+        glue = ("(" + opening.rpartition("(")[2], *others)
+        return Node("name", self.name_of(head), children, glue, span)
 
     _convert_bound_nonfix_op = _convert_bound_op
 
@@ -192,9 +197,12 @@ class Converter:
                 break
             left, symbol = further, inner
             operands.append(operand)
-        parts = [self.convert(operand) for operand in [left, *reversed(operands)]]
-        # Otherwise a list that moves sideways could swallow the operator after it.
-        parts[:-1] = [build.paren(p) if build.ends_in_list(p) else p for p in parts[:-1]]
+        parts = []
+        for operand in [left, *reversed(operands)]:
+            part = self.convert(operand)
+            # Otherwise a list that moves sideways could swallow the operator after it.
+            needs_parentheses = operand is not right and build.ends_in_list(part)
+            parts.append(build.paren(part) if needs_parentheses else part)
         if name in _JUNCTIONS:
             return self._node(_JUNCTIONS[name], INFIX, raw, parts)
         return self._node("infix", name, raw, parts)
@@ -203,8 +211,9 @@ class Converter:
         kind: Kind = "and" if raw.type == "conj_list" else "or"
         items = tuple([self.convert(item.named_children[1]) for item in raw.named_children])
         start = self._parsed.start(raw.named_children[0].named_children[0])
+        column = self._parsed.column(start)
         for item in items:
-            self._check_inside_list(item, self._parsed.column(start))
+            self._check_inside_list(item, column)
         span = Span(self._parsed.source, start, self._parsed.end(raw))
         return Node(kind, BULLETS, items, build.bullet_glue(kind, len(items)), span)
 
@@ -237,7 +246,7 @@ class Converter:
             span = Span(
                 self._parsed.source, self._parsed.start(raw.children[1]), self._parsed.end(within)
             )
-            parts = [self._spanning("bound", "", span, parts)]
+            parts = [Node("bound", "", tuple(parts), self._glue(span, parts), span)]
         return self._node("choose", "", raw, [*parts, body])
 
     def _convert_record_literal(self, raw: RawNode) -> Node:
@@ -285,3 +294,8 @@ class Converter:
         module = self.name_of(instance.named_children[0])
         self.instantiated.append((module, self._parsed.span(instance)))
         return self._node("instance", module, raw, parts)
+
+
+@cache
+def _converter_of(kind: str) -> Callable[[Converter, RawNode], Node]:
+    return getattr(Converter, f"_convert_{kind}", Converter._literal)

@@ -3,8 +3,8 @@
 import re
 import warnings
 from bisect import bisect_left
+from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate
 
 import tree_sitter
 import tree_sitter_tlaplus
@@ -38,7 +38,6 @@ class Parsed:
         self.code = lexical.without_comments(source, is_module=is_module)
         self.text = lexical.without_strings(self.code)
         lexical.check_nesting(source, self.text)
-        self._shift = len(before)
         data = self._parse(before, after)
         for _ in range(_MOST_REPAIRS):
             if not self.root.has_error:
@@ -52,48 +51,43 @@ class Parsed:
 
     def _parse(self, before: str, after: str) -> bytes:
         whole = (before + lexical.with_plain_identifiers(self.text) + after).replace("\f", " ")
-        self._byte_offsets = None
-        if not whole.isascii():
-            sizes = (len(c.encode("utf-8", "replace")) for c in whole)
-            self._byte_offsets = list(accumulate(sizes, initial=0))
+        self._offsets = _offsets_by_byte(whole, -len(before))
         data = whole.encode("utf-8", "replace")
         self._tree = tree_sitter.Parser(_language()).parse(data)
         self.root = self._tree.root_node
         return data
 
     def start(self, raw: RawNode) -> int:
-        return self._offset(raw.start_byte)
+        return self._offsets[raw.start_byte]
 
     def end(self, raw: RawNode) -> int:
-        return self.span(raw).end
-
-    def span(self, raw: RawNode) -> Span:
-        if self._byte_offsets is None:
-            start, end = raw.start_byte - self._shift, raw.end_byte - self._shift
-        else:
-            start, end = self._offset(raw.start_byte), self._offset(raw.end_byte)
-        text = self.text
+        end, text = self._offsets[raw.end_byte], self.text
         # A bulleted list reaches up to the token that ends it.
         while end > len(text) or (end > 0 and text[end - 1] in " \n"):
             end -= 1
-        return Span(self.source, start, end)
+        return end
+
+    def span(self, raw: RawNode) -> Span:
+        return Span(self.source, self._offsets[raw.start_byte], self.end(raw))
+
+    def token(self, raw: RawNode) -> tuple[str, Span]:
+        """The text and the span of a leaf."""
+        start, end = self._offsets[raw.start_byte], self._offsets[raw.end_byte]
+        return self.text[start:end], Span(self.source, start, end)
 
     def text_of(self, raw: RawNode) -> str:
-        return self.text[self._offset(raw.start_byte) : self._offset(raw.end_byte)]
+        return self.text[self._offsets[raw.start_byte] : self._offsets[raw.end_byte]]
 
     def column(self, offset: int) -> int:
         return offset - self.text.rfind("\n", 0, offset) - 1
 
     def has_node(self, start: int, end: int) -> bool:
         """Whether the grammar reads just that stretch of a module as one piece."""
-        first, last = (self._byte_offsets[i] if self._byte_offsets else i for i in (start, end))
+        first, last = start, end
+        if not self.text.isascii():
+            first, last = bisect_left(self._offsets, start), bisect_left(self._offsets, end)
         raw = self.root.descendant_for_byte_range(first, last)
         return raw is not None and raw.start_byte == first and self.end(raw) == end
-
-    def _offset(self, byte: int) -> int:
-        if self._byte_offsets is None:
-            return byte - self._shift
-        return bisect_left(self._byte_offsets, byte) - self._shift
 
     def _where_it_is_stuck(self, data: bytes) -> int:
         """Parses again with a log, from the last definition before the first error."""
@@ -105,7 +99,7 @@ class Parsed:
             if part.type == "operator_definition" and part.end_byte <= raw.start_byte:
                 restart = max(restart, part.start_byte)
         stuck = _first_unexpected(data, data.rfind(b"\n", 0, restart) + 1)
-        return self._offset(raw.start_byte if stuck is None else stuck)
+        return self._offsets[raw.start_byte if stuck is None else stuck]
 
     def _syntax_error(self, offset: int) -> InputError:
         rest = self.text[max(offset, 0) :].lstrip(" \n")
@@ -120,6 +114,15 @@ class Parsed:
             self.source.place(offset),
             "Look here, and just before, for an unclosed bracket or a missing operand.",
         )
+
+
+def _offsets_by_byte(text: str, first: int) -> Sequence[int]:
+    """For each byte of the text in UTF-8, and for its end, the offset of its character."""
+    offsets = range(first, first + len(text) + 1)
+    if text.isascii():
+        return offsets
+    characters = zip(offsets, text + " ", strict=True)
+    return [offset for offset, each in characters for _ in each.encode("utf-8", "replace")]
 
 
 def _first_unexpected(data: bytes, start: int) -> int | None:

@@ -22,16 +22,17 @@ RESERVED = KEYWORDS | {"TRUE", "FALSE", "BOOLEAN", "STRING"}
 
 _IDENTIFIER = re.compile(r"[0-9_]*[A-Za-z][A-Za-z0-9_]*")
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
-_HEADER = r"(?<!-)-{4,}[ \n]*MODULE\b"
-_OUTSIDE_COMMENTS = re.compile(rf"{_STRING}|\\\*.*|\(\*|/\\|\\/|={{4,}}|{_HEADER}")
+# Each alternative begins with a plain character, which lets `re` skip to it. A /\ or a \/ matters
+# only where its end could be taken for the start of another mark.
+_HEADER = r"-(?<!--)-{3,}[ \n]*MODULE\b"
+_OUTSIDE_COMMENTS = re.compile(rf"{_STRING}|\\\*.*|\(\*|/\\(?=[/*])|\\/(?=\\)|====+|{_HEADER}")
 _INSIDE_COMMENTS = re.compile(r"\(\*|\*\)")
-_TOKEN = re.compile(rf"{_STRING}|/\\|\\/|<[\d+*]+>|<<|>>|\[\]|\]_|\\?\w+|\S")
+_TOKEN = rf"{_STRING}|/\\|\\/|<[\d+*]+>|<<|>>|\[\]|\]_|\\?\w+|\S"  # seldom needed, so not compiled
 _WORD = re.compile(rf"{_STRING}|/\\|\\?\w+")
 _NUMBER_SET = re.compile(r"Nat|Int|Real")
-_RESERVED_WORD = "|".join(sorted(RESERVED))
 _FIELD_NAME = re.compile(
-    rf"""<[\d+*]+>\w*\.+ | \.\.+ | -\.   # dots that select no field: a proof step's, and operators
-    | (?P<field> \.\s*(?:{_RESERVED_WORD})\b | [\[,]\s*(?:{_RESERVED_WORD})\s*(?:\|->|[↦⟼:]) )""",
+    r"""<[\d+*]+>\w*\.+ | \.\.+ | -\.   # dots that select no field: a proof step's, and operators
+    | \.\s*([A-Z]+)\b | \[\s*([A-Z]+)\s*(?:\|->|[↦⟼:]) | ,\s*([A-Z]+)\s*(?:\|->|[↦⟼:])""",
     re.VERBOSE,
 )
 _PROOF_LEVEL = re.compile(r"<\d+>")
@@ -129,7 +130,11 @@ def with_plain_identifiers(text: str) -> str:
     Those are Nat, Int and Real anywhere, and a record's field named like a keyword.
     """
     text = _NUMBER_SET.sub(lambda found: found[0].lower(), text)
-    return _FIELD_NAME.sub(lambda found: found[0].lower() if found["field"] else found[0], text)
+    return _FIELD_NAME.sub(_lowered_if_reserved, text)
+
+
+def _lowered_if_reserved(field: re.Match[str]) -> str:
+    return field[0] if RESERVED.isdisjoint(field.groups()) else field[0].lower()
 
 
 def with_case_arm_closed(text: str, box: int) -> str | None:
@@ -141,7 +146,8 @@ def with_case_arm_closed(text: str, box: int) -> str | None:
         return None
     depth = 0
     following = None
-    for token in reversed([*_TOKEN.finditer(text, max(0, box - _LONGEST_CASE_ARM), box)]):
+    earliest = max(0, box - _LONGEST_CASE_ARM)
+    for token in reversed([*re.compile(_TOKEN).finditer(text, earliest, box)]):
         is_arrow = token[0] == ">" and text.endswith(" ->", 0, token.end())
         if depth == 0 and is_arrow:
             if following is None or following[0] not in _JUNCTIONS:
@@ -191,7 +197,7 @@ def check_nesting(source: Source, text: str) -> None:
         if len(line.strip()) > limits.LINE_LENGTH:
             message = f"this line is longer than the limit of {limits.LINE_LENGTH:,} characters"
             raise InputError(message, source.place(line_start), "Break it into several.")
-        for match in _TOKEN.finditer(line):
+        for match in re.finditer(_TOKEN, line):
             token, column = match[0], match.start()
             continues = False
             while lists and (column <= lists[-1].column or brackets < lists[-1].brackets):

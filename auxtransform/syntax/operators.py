@@ -25,6 +25,7 @@ def _pairs(table: str) -> dict[str, str]:
 
 _ASCII = _pairs(_UNICODE_PAIRS)
 _SYNONYMS = _pairs(_SYNONYM_PAIRS)
+_CANONICAL = _SYNONYMS | {symbol: _SYNONYMS.get(plain, plain) for symbol, plain in _ASCII.items()}
 
 TEMPORAL = frozenset(["[]", "<>", "~>", "-+->"])
 # Part of the language: no module defines them.
@@ -58,8 +59,7 @@ def to_ascii(text: str) -> str:
 
 def canonical(symbol: str) -> str:
     """The one name for all spellings of an operator."""
-    symbol = _ASCII.get(symbol, symbol)
-    return _SYNONYMS.get(symbol, symbol)
+    return _CANONICAL.get(symbol, symbol)
 
 
 def has_unicode_symbols(text: str) -> bool:

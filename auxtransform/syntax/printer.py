@@ -86,6 +86,9 @@ class Printer:
         if not node.children and node.symbol in self._bound:
             self.write(self._bound[node.symbol] + node.glue[0])
             return
+        if node.kind == "literal":
+            self.write(node.glue[0], margin)
+            return
         symbols = []
         if binders := node.binders():
             symbols = [b.symbol for b in binders if b.symbol and b.symbol not in self._bound]
@@ -95,17 +98,18 @@ class Printer:
         elif self._line and _is_generated_list(node):
             self._wrapped(node, margin, max(self._line, margin + _NARROWEST_LIST))
         else:
-            self.write(node.text if node.kind in ("name", "binder") else "")
-            self._parts(node, margin)
-        self._leave(symbols)
+            self._parts(node, margin, node.text if node.kind in ("name", "binder") else "")
+        if symbols:
+            self._leave(symbols)
         if node.children and node.kind != "bound":
             self.extents.append((start, self._offset))
 
-    def _parts(self, node: Node, margin: int) -> None:
-        self.write(node.glue[0], margin)
+    def _parts(self, node: Node, margin: int, name: str = "") -> None:
+        self.write(name + node.glue[0], margin)
         for child, glue in zip(node.children, node.glue[1:], strict=True):
             self.expression(child)
-            self.write(glue, margin)
+            if glue:
+                self.write(glue, margin)
 
     def _wrapped(self, node: Node, margin: int, limit: int) -> None:
         opening = "<<" if node.kind == "tuple" else "["
@@ -123,8 +127,7 @@ class Printer:
         spelling = ((self._bound[symbol], 0),) if symbol in self._bound else self._spell(symbol)
         name, _ = spelling[0]
         if len(spelling) == 1 and node.kind in ("name", "binder"):
-            self.write(name)
-            self._parts(node, margin)
+            self._parts(node, margin, name)
         elif len(spelling) == 1 and name == node.text:
             self._parts(node, margin)
         else:
@@ -157,10 +160,12 @@ class Printer:
             self.write(", " if index + 1 < len(arguments) else ")")
 
     def _enter(self, symbols: Sequence[Symbol], also_taken: Container[str] = ()) -> None:
-        taken = (self._declared, self._bound_names, also_taken)
+        def is_taken(name: str) -> bool:
+            return name in self._declared or name in self._bound_names or name in also_taken
+
         for symbol in symbols:
             wanted = symbol.name if lexical.is_identifier(symbol.name) else "op"
-            name = unused_name(wanted, lambda n: any(n in names for names in taken))
+            name = unused_name(wanted, is_taken)
             self.renamed |= name != symbol.name
             self._bound[symbol] = name
             self._bound_names.add(name)
