@@ -2,13 +2,12 @@
 
 from auxtransform.checking.coverage import Finding, NoLoop, Omission
 from auxtransform.checking.target import Target
-from auxtransform.emit.manifest import Manifest, ModelEntry, stamp_of
+from auxtransform.emit.manifest import Manifest, ModelEntry
 from auxtransform.model import reductions
 from auxtransform.model.influence import whole_variables
 from auxtransform.model.reductions import ModelChanges
 from auxtransform.model.resolved import (
     CONSTRAINTS,
-    FORMULA,
     INVARIANTS_AND_PROPERTIES,
     REDUCTIONS,
     Model,
@@ -80,7 +79,7 @@ def _changes(target: Target, entry: ModelEntry, next_state: Node) -> ModelChange
     if entry is target.main:
         differs = (
             _has_predictions(target.manifest)
-            or _may_have_another_formula(target)
+            or not target.checks_the_generated_formula
             or _has_other_constraints(target)
             or _has_other_constants(target)
         )
@@ -94,15 +93,6 @@ def _has_predictions(record: Manifest) -> bool:
     """The plan is not at hand, but a prediction's condition cites a key like on.Send.predicts."""
     cited = (key for condition in record.conditions.values() for key in condition["keys"])
     return any("predicts" in key for key in cited)
-
-
-def _may_have_another_formula(target: Target) -> bool:
-    """Whether the main model names another, or a module that defines it has been edited."""
-    model = target.models[target.main]
-    named = [formula.text for formula in model.formulas(*FORMULA)]
-    is_ours = named == ["MCSpec" if target.manifest.assumptions else target.manifest.spec]
-    stamps = [stamp_of(module.source.text) for module in (target.module, model.root)]
-    return not (is_ours and all(stamp and stamp.is_intact for stamp in stamps))
 
 
 def _has_other_constraints(target: Target) -> bool:

@@ -10,7 +10,7 @@ from auxtransform.emit import manifest
 from auxtransform.emit.manifest import Manifest, ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic, InputError, Place
 from auxtransform.model.locating import read_config
-from auxtransform.model.resolved import Model
+from auxtransform.model.resolved import FORMULA, Model
 from auxtransform.probes.probe import BaseModel
 from auxtransform.probes.sandbox import Sandbox
 from auxtransform.semantics import formula, terms
@@ -73,6 +73,15 @@ class Target:
                 return read_config(self.path.parent / name)
         return Config()
 
+    @property
+    def checks_the_generated_formula(self) -> bool:
+        """Whether the main model names it, and no module that defines it has been edited."""
+        model, record = self.models[self.main], self.manifest
+        ours = manifest.SPEC_WITH_ASSUMPTIONS if record.assumptions else record.spec
+        named = [formula.text for formula in model.formulas(*FORMULA)]
+        is_edited = _is_edited(self.module, self.path) or _is_edited(model.root, self.path)
+        return named == [ours] and not is_edited
+
     def formulas_not_the_users(self, entry: ModelEntry, *keywords: str) -> list[Node]:
         """The entry's formulas that the user's own model does not have under the same keyword."""
         return [
@@ -134,7 +143,7 @@ def load_target(path: Path, runner: Runner, scratch: Path, libraries: Sequence[P
     workspace = Workspace([*places, *java_environment.libraries()], lambda: jars)
     module = workspace.open(path, text)
 
-    is_edited = manifest.stamp_of(text.text) != (path.stem, True)
+    is_edited = _is_edited(module, path)
     beginnings = {e.cut: _beginning(module, e) for e in record.models if e.cut and is_edited}
     for name, beginning in beginnings.items():
         workspace.add(name, Source(text.name, beginning))
@@ -144,6 +153,11 @@ def load_target(path: Path, runner: Runner, scratch: Path, libraries: Sequence[P
     for name, beginning in beginnings.items():
         sandbox.write(name, beginning)
     return Target(path, record, module, models, sandbox)
+
+
+def _is_edited(module: ModuleText, owner: Path) -> bool:
+    """Whether it differs from what was generated with the module at that path."""
+    return manifest.stamp_of(module.source.text) != manifest.Stamp(owner.stem, is_intact=True)
 
 
 def _definition(named: Node | None) -> Definition | None:

@@ -19,6 +19,7 @@ from auxtransform.syntax.source import Source
 
 SHARED = "library"  # the owner of files that several results can use
 WITHIN = "InModel"  # the invariant CInModel says that the constraints imply the condition C
+SPEC_WITH_ASSUMPTIONS = "MCSpec"  # what the main model checks if the plan assumes something
 
 _DIGEST_LENGTH = 16  # it guards against accidents only
 _STAMP = re.compile(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from auxtransform.emit.manifest import WITHIN, ModelEntry
+from auxtransform.emit.manifest import SPEC_WITH_ASSUMPTIONS, WITHIN, ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic, InputError
 from auxtransform.generating.reducing import Reductions, original_variables
 from auxtransform.model import reductions
@@ -48,7 +48,8 @@ class ModelGenerator:
         module, model = self._carried_over(entry, done.module.name, FORMULA)
         spec = done.result.whole
         if done.assumptions:
-            spec = module.named("MCSpec", build.junction("and", [spec, *done.assumptions]))
+            assuming = build.junction("and", [spec, *done.assumptions])
+            spec = module.named(SPEC_WITH_ASSUMPTIONS, assuming)
         model.add("SPECIFICATION", spec)
         # Without these assumptions the spec may have no behaviours, and would pass any check.
         for conditions in done.conditions_models:

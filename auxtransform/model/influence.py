@@ -140,10 +140,11 @@ class Influence:
 
 
 def _assigned(node: Node) -> Variable | None:
-    if not (node.is_operator("=") and node.children[0].bare().is_operator("'")):
+    equation = terms.next_value(node)
+    if equation is None:
         return None
-    symbol = node.children[0].bare().children[0].bare().symbol
-    return symbol if isinstance(symbol, Variable) else None
+    target, _ = equation
+    return target.symbol if isinstance(target.symbol, Variable) else None
 
 
 def whole_variables(model: Model, node: Node) -> set[Variable]:

@@ -39,15 +39,16 @@ def always_changes(action: Node, known: _Known | None = None, depth: int = 0) ->
 
 def counts_or_appends(node: Node) -> bool:
     """Whether it is x' = x + 1, x' = x - 1 or x' = Append(x, e)."""
-    if not (node.is_operator("=") and node.children[0].bare().is_operator("'")):
+    equation = terms.next_value(node)
+    if equation is None:
         return False
-    variable, value = node.children[0].bare().children[0].bare().symbol, node.children[1].bare()
+    target, value = equation
     operator, operands = value.symbol, [operand.bare() for operand in value.children]
     if not isinstance(operator, Standard) or operator.replacement or len(operands) != 2:
         return False
     is_one = operands[1].kind == "literal" and operands[1].text == "1"
     is_other = operator.name == "Append" or (operator.name in ("+", "-") and is_one)
-    return is_other and isinstance(variable, Variable) and operands[0].symbol is variable
+    return is_other and isinstance(target.symbol, Variable) and operands[0].symbol is target.symbol
 
 
 def _has_one_spelling(value: Node) -> bool:
@@ -70,9 +71,10 @@ def says_it_changes(test: Node) -> bool:
 
 def _update(node: Node) -> tuple[tuple[object, ...], Node] | None:
     """The place and the value, for x' = value and for x' = [x EXCEPT ![i] = value]."""
-    if not (node.is_operator("=") and node.children[0].bare().is_operator("'")):
+    equation = terms.next_value(node)
+    if equation is None:
         return None
-    variable, value = node.children[0].bare().children[0].bare(), node.children[1].bare()
+    variable, value = equation
     if value.kind != "except":
         return terms.fingerprint(variable), value
     shape = ["".join(glue.split()) for glue in value.glue]

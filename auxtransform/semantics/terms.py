@@ -111,6 +111,14 @@ def called(node: Node) -> Definition | None:
     return symbol if isinstance(symbol, Definition) and len(node.children) == symbol.arity else None
 
 
+def next_value(node: Node) -> tuple[Node, Node] | None:
+    """The x and the e of x' = e, without parentheses."""
+    if not node.is_operator("="):
+        return None
+    left, right = node.children[0].bare(), node.children[1].bare()
+    return (left.children[0].bare(), right) if left.is_operator("'") else None
+
+
 def free_bound(*nodes: Node) -> list[Bound]:
     """The bound symbols that the nodes use but do not bind, outermost first."""
     free: set[Bound] = set()

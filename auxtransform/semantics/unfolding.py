@@ -17,11 +17,9 @@ def changes_nothing(node: Node, known_idle: set[Definition] | None = None) -> bo
     node = node.bare()
     if level(node) < Level.ACTION or node.is_operator("UNCHANGED"):
         return True
-    if node.is_operator("="):
-        left, right = node.children[0].bare(), node.children[1].bare()
-        return left.is_operator("'") and (
-            terms.fingerprint(left.children[0].bare()) == terms.fingerprint(right)
-        )
+    if equation := terms.next_value(node):
+        target, value = equation
+        return terms.fingerprint(target) == terms.fingerprint(value)
     known_idle = set() if known_idle is None else known_idle
     if node.kind in ("and", "or"):
         return all(changes_nothing(part, known_idle) for part in node.children)
