@@ -84,6 +84,7 @@ INITIAL = {
     "g": ["g = {}", "g \\in {{}, Procs}"],
 }
 COMMON = "CONSTANTS Procs, Boss, Size, Word\nVARIABLES n, q, w, g\nvars == <<n, q, w, g>>"
+PARITY = 'Parity(k) == IF k % 2 = 0 THEN "even" ELSE "odd"'
 
 
 class RandomPair:
@@ -92,6 +93,8 @@ class RandomPair:
         self.random = random.Random(seed)
         self.idle_hidden = idle_hidden
         self.names = 0
+        # Together with a CHOOSE, ToString can only be refused, so most pairs do without it.
+        self.to_string = "ToString" if seed % 5 == 0 else "Parity"
         self.reads_depth = self.chance(0.06)
         self.initial = [self.pick(*choices) for choices in INITIAL.values()]
         self.actions = [self.action() for _ in range(self.random.randint(2, 3))]
@@ -107,6 +110,7 @@ class RandomPair:
 
     def fill(self, template, depth=2):
         self.names += 1
+        template = template.replace("ToString", self.to_string)
         template = re.sub(r"\b([jkrt])\b", rf"\g<1>_{self.names}", template)
         return re.sub(r"<([A-Z])>", lambda hole: self.expression(hole[1], depth), template)
 
@@ -126,7 +130,7 @@ class RandomPair:
         return [*parts, f"UNCHANGED <<{', '.join(v for v in UPDATES if v not in changed)}>>"]
 
     def text(self, initial, actions, also=""):
-        lines = [EXTENDS, COMMON, "Step(k) == k + 1", "Init == " + " /\\ ".join(initial)]
+        lines = [EXTENDS, COMMON, PARITY, "Step(k) == k + 1", "Init == " + " /\\ ".join(initial)]
         for number, parts in enumerate(actions):
             lines.append(f"Act{number}(p) == " + " /\\ ".join(parts))
         calls = " \\/ ".join(f"Act{number}(p)" for number in range(len(actions)))
