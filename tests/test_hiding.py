@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import copy_fixture, edit, write
+from helpers import copy_fixture, edit, module, write
 
 MAPPED = """
     module = "Dial.tla"
@@ -56,3 +56,18 @@ def test_a_first_plan_lists_the_inner_actions(cli):
     plan = Path("Dial.aux.toml").read_text()
     assert "Hidden, and so added: degrees." in plan
     assert "Abstract!Heat(by), for by \\in 1..2" in plan
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(1, "pass"), (2, "violation")])
+def test_a_subscript_is_read_through_an_instance_with_parameters(cli, value, verdict):
+    inner = r"""
+        VARIABLES x, armed
+        vars == <<x, armed>>
+        Next == (armed' = TRUE /\ x' = x) \/ (armed /\ x' = 1 /\ armed' = armed)
+        Spec == x = 0 /\ armed = FALSE /\ [][Next]_vars
+    """
+    module("Inner", inner, None)
+    module("Outer", "VARIABLE x\nI(armed) == INSTANCE Inner\nSpec == \\EE a : I(a)!Spec", None)
+    module("Jump", f"VARIABLE x\nSpec == x = 0 /\\ [][x' = {value}]_x")
+    answer = cli("refines", "Jump.tla", "Outer", "--format", "json").json
+    assert (answer["verdict"], answer["diagnostics"]) == (verdict, [])

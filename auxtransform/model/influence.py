@@ -153,8 +153,8 @@ def whole_variables(model: Model, node: Node) -> set[Variable]:
     symbol = node.symbol
     if isinstance(symbol, Variable):
         return {symbol}
-    if isinstance(symbol, Definition) and not symbol.arity and not model.replacement(symbol):
-        return whole_variables(model, symbol.body) if not symbol.is_recursive else set()
+    if (definition := terms.called(node)) and not model.replacement(definition):
+        return set() if definition.is_recursive else whole_variables(model, terms.unfold(node))
     is_record = node.kind == "record" and "|->" in node.glue[0]
     parts = node.children if node.kind == "tuple" or is_record else ()
     return {variable for part in parts for variable in whole_variables(model, part)}
