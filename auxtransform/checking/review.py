@@ -10,7 +10,7 @@ from auxtransform.checking.coverage import Finding, NoPass, NoVerdict, Omission
 from auxtransform.checking.target import Target
 from auxtransform.emit.manifest import ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic
-from auxtransform.model import reductions, stability
+from auxtransform.model import enabled, reductions, stability
 from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS, FORMULA, INVARIANTS_AND_PROPERTIES, Model
 from auxtransform.semantics import namesakes
@@ -25,7 +25,7 @@ _DISPENSABLE = ("ALIAS", "_PERIODIC", "_RL_REWARD")
 def review(target: Target, entry: ModelEntry) -> list[Finding]:
     """The findings for the model that `entry` names: the main one, or one for side conditions."""
     findings = [*_impurities(target, entry), *_constraints(target, entry)]
-    findings += _choices(target.models[entry])
+    findings += [*_choices(target.models[entry]), *_misread_enabled(target, entry)]
     if entry is target.main:
         findings += staleness.review(target.module, target.workspace)
         findings += staleness.dropped_safety(target.manifest, target.models[entry].scopes)
@@ -69,6 +69,12 @@ def _choices(model: Model) -> Iterator[Finding]:
             f"the CHOOSE{where} may pick among strings that are built while TLC runs, "
             "which TLC may order otherwise in your own model",
         )
+
+
+def _misread_enabled(target: Target, entry: ModelEntry) -> Iterator[Finding]:
+    new = target.formulas_not_the_users(entry, *INVARIANTS_AND_PROPERTIES, *CONSTRAINTS)
+    if node := enabled.misread(target.models[entry], new):
+        yield NoVerdict(f"{enabled.described(node)}\n{enabled.REMEDY}")
 
 
 def beyond_constraints(model: Model) -> list[Omission]:

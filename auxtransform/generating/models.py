@@ -6,7 +6,7 @@ from typing import NamedTuple
 from auxtransform.emit.manifest import SPEC_WITH_ASSUMPTIONS, WITHIN, ModelEntry
 from auxtransform.errors.diagnostics import Diagnostic, InputError
 from auxtransform.generating.reducing import Reductions, original_variables
-from auxtransform.model import reductions
+from auxtransform.model import enabled, reductions
 from auxtransform.model.constants import Assigner
 from auxtransform.model.purity import impurities
 from auxtransform.model.reductions import ModelChanges
@@ -67,6 +67,8 @@ class ModelGenerator:
         self._extend_alias(module, model)
         if warning := reductions.liveness_under_constraint(model, new):
             notes.append(warning)
+        if node := enabled.misread(model, new):
+            notes.append(Diagnostic("warning", enabled.described(node), None, enabled.REMEDY))
         predicts = any(v.rule.kind == "prophecy" and v.on for v in self._plan.variables)
         has_new_constraint = any(call in new for call in checks["CONSTRAINT"])
         changes = ModelChanges(

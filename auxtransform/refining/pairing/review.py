@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from auxtransform.errors.diagnostics import Diagnostic, InputError, NoVerdictError
-from auxtransform.model import stability
+from auxtransform.model import enabled, stability
 from auxtransform.model.influence import whole_variables
 from auxtransform.model.purity import impurities
 from auxtransform.model.resolved import CONSTRAINTS, Model
@@ -25,6 +25,8 @@ def review(pair: Pair) -> Review:
     _refuse_entanglement(pair)
     _refuse_impurities(pair)
     model, name = pair.base.model, pair.module.text
+    if node := enabled.misread(model, safety.formulas(pair.abstract)):
+        raise NoVerdictError(enabled.described(node), node.place, enabled.REMEDY)
     omissions, diagnostics = [], []
     if safety.sort(pair.abstract).liveness and not pair.question.liveness:
         detail = f"the liveness of {name}, which --liveness compares too"
