@@ -87,6 +87,15 @@ def test_an_endless_model_stops_at_a_shortest_violation(monkeypatch, few_states)
     assert (len(answer.trace), "none shorter fails" in answer.what) == (8, True)
 
 
+@pytest.mark.parametrize(
+    ("earlier", "queued", "expected"),
+    [(200, 100, True), (100, 200, False), (1, 1, False), (900, 800, False)],
+    ids=["near the end", "growing", "endless and narrow", "many initial states"],
+)
+def test_early_checks_pause_only_for_a_short_queue_that_shrinks(earlier, queued, expected):
+    assert spec_search.is_running_out(earlier, queued, states=1000) == expected
+
+
 def test_a_limit_says_how_deep_it_got_and_simulation_goes_deeper(cli):
     tree(12)
     stopped = cli("refines", "M.tla", "Top", "--max-states", "500", "--format", "json").json

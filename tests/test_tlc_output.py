@@ -91,6 +91,21 @@ def test_a_graph_is_read_while_it_grows():
     assert growing.states(range(10)) == whole.states(range(10))
 
 
+def test_the_states_found_after_the_latest_source_are_queued():
+    dump = Dump(["n"])
+    queued = []
+    for text in (
+        'strict digraph DiskGraph {\n50 [label="n = 0",style = filled]',
+        '50 -> -7 [];\n-7 [label="n = 1"];\n50 -> 9 [];\n9 [label="n = 2"];',
+        "-7 -> 50 [];",
+        "9 -> -7 [];",
+    ):
+        dump.feed(f"{text}\n".encode())
+        dump.catch_up()
+        queued.append(dump.count_queued())
+    assert queued == [1, 2, 1, 0]
+
+
 @pytest.mark.parametrize(
     ("one", "other", "equal"),
     [

@@ -84,6 +84,11 @@ class Exploration:
     def stop(self) -> None:
         self._stopped.set()
 
+    def count_queued(self) -> int:
+        """TLC itself says so too seldom."""
+        with self._lock:
+            return self.dump.count_queued()
+
     def snapshot(self) -> Snapshot:
         with self._lock, readable():
             return self.dump.snapshot()

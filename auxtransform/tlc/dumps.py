@@ -76,6 +76,7 @@ class Dump:
         self._resolved_steps: list[Numbers] = []  # each source is followed by its target
         self._unresolved_steps: list[_Fingerprints] = []
         self._unresolved_count = 0
+        self._latest_source: int | None = None  # a fingerprint
         self._actions: list[tuple[bytes, bytes, bytes]] = []
 
     @property
@@ -85,6 +86,13 @@ class Dump:
     @property
     def is_whole(self) -> bool:
         return self._ending.split()[-2:] == [b"}", b"}"]
+
+    def count_queued(self) -> int:
+        """About how many states TLC has yet to take steps from. It takes them as it found them."""
+        if self._latest_source is None:
+            return self.size
+        taken = np.flatnonzero(np.frombuffer(self._fingerprints, np.int64) == self._latest_source)
+        return self.size - int(taken[0]) - 1 if len(taken) else 0
 
     def feed(self, data: bytes) -> None:
         self._ending = (self._ending + data[-_ENDING_BYTES:])[-_ENDING_BYTES:]
@@ -119,8 +127,11 @@ class Dump:
         is_state = has_number & (arrows == 0)
         heads[is_step, arrows[is_step]] = ord(" ")
         heads[is_step, arrows[is_step] - 1] = ord(" ")
-        self._unresolved_steps.append(_fingerprints(heads[is_step], 2))
-        self._unresolved_count += int(is_step.sum())
+        steps = _fingerprints(heads[is_step], 2)
+        if len(steps):
+            self._unresolved_steps.append(steps)
+            self._unresolved_count += len(steps) // 2
+            self._latest_source = int(steps[-2])
         if self._keeps_actions:
             self._actions += _LABELLED_STEP.findall(batch)
 

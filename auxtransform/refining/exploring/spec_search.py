@@ -28,6 +28,7 @@ _SHARE_STILL_QUEUED = 0.3  # with less, a slow run is nearer to its end than a n
 _MOST_WORKERS = 4  # TLC writes its dump under one lock, so more gain nothing
 _FIRST_CHECK_SECONDS = 4
 _LEAST_SECONDS_BETWEEN_CHECKS = 1
+_SECONDS_BETWEEN_COUNTS = 1  # of the states in the queue
 _PAUSE_FOR_A_SECOND_OF_CHECKING = 20  # so that early checks add at most a tenth to the time
 _STEPS_IN_FLIGHT = 10_000  # far more than the workers can have begun and not finished
 
@@ -71,6 +72,7 @@ def _follow(reader: "_Reader", fewest: int, *, is_brief: bool) -> Generator[Spec
     beginning = time.monotonic()
     next_check = beginning + _FIRST_CHECK_SECONDS
     allowance = search.limit
+    next_count, queued, is_near_the_end = beginning, 0, False
     while True:
         search.monitor.phase("Exploring the spec")
         run = reader.exploration.wait()
@@ -85,7 +87,12 @@ def _follow(reader: "_Reader", fewest: int, *, is_brief: bool) -> Generator[Spec
             return True
         if is_brief and _looks_long(reader.exploration, time.monotonic() - beginning):
             return False
-        if time.monotonic() > next_check and dump.size > fewest:
+        if time.monotonic() > next_count:
+            next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+            earlier, queued = queued, reader.exploration.count_queued()
+            is_near_the_end = is_running_out(earlier, queued, dump.size)
+        # Near the end, a check would cost as much as the final one, and only delay it.
+        if time.monotonic() > next_check and dump.size > fewest and not is_near_the_end:
             start = time.monotonic()
             yield reader.graph(None)
             pause = (time.monotonic() - start) * _PAUSE_FOR_A_SECOND_OF_CHECKING
@@ -96,6 +103,11 @@ def _looks_long(exploration: Exploration, seconds: float) -> bool:
     states, queued = exploration.output.states or 0, exploration.output.queued
     is_slow = seconds > _FEW_SECONDS and queued > _SHARE_STILL_QUEUED * states
     return is_slow or exploration.dump.size > _FEW_STATES
+
+
+def is_running_out(earlier: int, queued: int, states: int) -> bool:
+    """Whether TLC's queue is short and shrinking. That of an endless model cannot go on so."""
+    return queued < min(earlier, _SHARE_STILL_QUEUED * states)
 
 
 class _Reader:
